@@ -1,0 +1,1 @@
+"""The chemistry: molecules, their energy, and the reactions that propose new points."""

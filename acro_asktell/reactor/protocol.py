@@ -1,0 +1,62 @@
+"""What passes between the optimizer and a reactor."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, Protocol
+
+from acro_asktell.reactor.ledger import Ledger
+from acro_asktell.space import Array
+
+INITIAL = "initial"
+ON_WALL = "on-wall"
+INTERMOLECULAR = "inter-molecular"
+DECOMPOSITION = "decomposition"
+SYNTHESIS = "synthesis"
+FOREIGN = "foreign"  # a point that no reaction made
+# Histories store a position in this tuple, so it may only grow at its end.
+REACTIONS = (INITIAL, ON_WALL, INTERMOLECULAR, DECOMPOSITION, SYNTHESIS, FOREIGN)
+
+
+class Ticket(NamedTuple):
+    """All that a reactor must know about where a point came from, in order to settle it."""
+
+    reaction: str
+    parents: tuple[int, ...] = ()  # at most two molecule ids
+    group: int = 0  # published variants: the id of the reaction's first product. auto: the epoch
+    rates: tuple[float, ...] = ()  # at most two drawn settings, which success reinforces
+
+
+NO_TICKET = Ticket(FOREIGN)
+
+
+class Product(NamedTuple):
+    """An evaluated point."""
+
+    id: int
+    ticket: Ticket
+    structure: Array  # NaN where a parameter was not used
+    loss: float  # lower is better; NaN after a failure
+    constraints: tuple[float, ...]
+    energy: float | None  # the loss, unless it is a failure, an estimate or infeasible
+
+
+class Reactor(Protocol):
+    state: Any  # a dataclass that holds everything that changes
+
+    @property
+    def ledger(self) -> Ledger: ...
+
+    @property
+    def step(self) -> float:
+        """The typical length of a move, as a share of a parameter's range."""
+
+    def propose(self, id: int) -> tuple[Ticket, Array]:
+        """Make a point, and expect its result."""
+
+    def expect(self, id: int, ticket: Ticket, structure: Array) -> None:
+        """Learn of an open point that `propose` did not make."""
+
+    def absorb(self, product: Product) -> None: ...
+
+    def release(self, id: int, ticket: Ticket) -> None:
+        """Stop expecting a result."""

@@ -1,0 +1,145 @@
+"""The three kinds of parameter. Each checks its own arguments."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import KW_ONLY, dataclass
+from itertools import islice
+from typing import Any
+
+from acro_asktell.checks import flag, number, whole
+
+MAX_CHOICES = 10_000
+MAX_LEVELS = 2**128  # values on one grid; twice the bits of any machine integer
+
+
+@dataclass(frozen=True)
+class Float:
+    """A real parameter between `low` and `high`, both included.
+
+    `log` searches evenly in the logarithm. `step` keeps values on the grid low, low + step, ...
+    A bound may be infinite: the search then begins around `start`, with moves of about `scale`.
+    `when={"parent": values}` makes the parameter exist only while its parent has such a value.
+    """
+
+    low: float
+    high: float
+    _: KW_ONLY
+    log: bool = False
+    step: float | None = None
+    start: float | None = None
+    scale: float | None = None
+    when: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("low", "high", "step", "start", "scale"):
+            if name in ("low", "high") or getattr(self, name) is not None:
+                object.__setattr__(self, name, number(getattr(self, name), name))
+        if math.isnan(self.low) or math.isnan(self.high):
+            raise ValueError(f"bounds must not be NaN, got low={self.low}, high={self.high}")
+        _check_range(self)
+        if math.isinf(self.low) or math.isinf(self.high):
+            self._check_unbounded()
+        elif self.start is not None or self.scale is not None:
+            raise ValueError(
+                "start and scale are for an infinite bound; give a first guess with enqueue()"
+            )
+        elif math.isinf(self.high - self.low):
+            raise ValueError("high - low overflows; use an infinite bound, with start and scale")
+        elif self.step and (self.high - self.low) / self.step > MAX_LEVELS:
+            raise ValueError(f"step={self.step} is too fine for the range; leave it out")
+
+    def _check_unbounded(self) -> None:
+        if self.start is None or self.scale is None:
+            raise ValueError(
+                "an infinite bound needs a start and a scale, "
+                f"as in Float({self.low}, {self.high}, start=1.0, scale=0.5)"
+            )
+        if self.log:
+            raise ValueError("log=True needs finite bounds; search the exponent instead")
+        if not (math.isfinite(self.start) and self.low <= self.start <= self.high):
+            raise ValueError(f"start must lie between {self.low} and {self.high}, got {self.start}")
+        if not 0 < self.scale < 1e200:
+            raise ValueError(f"scale must be above 0 and below 1e200, got {self.scale}")
+
+
+@dataclass(frozen=True)
+class Int:
+    """A whole number between `low` and `high`, both included. Options are as for `Float`."""
+
+    low: int
+    high: int
+    _: KW_ONLY
+    log: bool = False
+    step: int = 1
+    when: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("low", "high", "step"):
+            object.__setattr__(self, name, whole(getattr(self, name), name))
+        _check_range(self)
+        if max(-self.low, self.high, self.step) > MAX_LEVELS:
+            raise ValueError("an Int is limited to +-2**128; use a Float for more")
+
+
+@dataclass(frozen=True)
+class Categorical:
+    """One of `choices`, which have no order and may be any objects. `when` is as for `Float`."""
+
+    choices: Sequence[Any]
+    _: KW_ONLY
+    when: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        given: Any = self.choices
+        if isinstance(given, str | bytes | Set) or not isinstance(given, Iterable):
+            raise TypeError(f"choices must be a list, such as ['a', 'b'], got {given!r}")
+        choices = tuple(
+            islice(given.tolist() if hasattr(given, "tolist") else given, MAX_CHOICES + 1)
+        )
+        if not choices:
+            raise ValueError("choices is empty; give at least one")
+        if len(choices) > MAX_CHOICES:
+            raise ValueError(f"more than {MAX_CHOICES} choices; use an Int as an index")
+        seen = set()
+        for choice in choices:
+            if (key := choice_key(choice)) in seen:
+                raise ValueError(f"choices lists {choice!r} twice; remove one")
+            seen.add(key)
+        object.__setattr__(self, "choices", choices)
+        _check_when(self)
+
+
+Parameter = Float | Int | Categorical
+
+
+def choice_key(choice: Any) -> Any:
+    """A hashable stand-in that tells True from 1, and under which NaN equals itself."""
+    if isinstance(choice, float) and math.isnan(choice):
+        return float, "nan"
+    try:
+        hash(choice)
+    except TypeError:
+        return "unhashable", id(choice)
+    return type(choice), choice
+
+
+def _check_range(parameter: Float | Int) -> None:
+    low, high, step = parameter.low, parameter.high, parameter.step
+    object.__setattr__(parameter, "log", flag(parameter.log, "log"))
+    if low > high:
+        raise ValueError(f"low must not exceed high, got low={low}, high={high}; swap them")
+    if parameter.log and low <= 0:
+        raise ValueError(f"log=True needs low > 0, got {low}")
+    if step is not None and not 0 < step < math.inf:
+        raise ValueError(f"step must be above 0 and finite, got {step}")
+    _check_when(parameter)
+
+
+def _check_when(parameter: Parameter) -> None:
+    if parameter.when is None:
+        return
+    if not isinstance(parameter.when, Mapping):
+        raise TypeError(f"when must be a dict such as {{'kind': ['a']}}, got {parameter.when!r}")
+    object.__setattr__(parameter, "when", dict(parameter.when))

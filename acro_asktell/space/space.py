@@ -1,0 +1,211 @@
+"""A whole space, and the three forms that a point takes in it.
+
+- *params*: the user's dict of active parameters.
+- *values*: a list of exact numbers, a choice as its index, None where inactive.
+- *structure*: an array of coordinates, which is all that the reactor sees.
+"""
+
+from __future__ import annotations
+
+import math
+import reprlib
+from collections.abc import Mapping, Sequence, Sized
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acro_asktell.checks import unknown
+from acro_asktell.space.axes import REACH, ChoiceAxis, make_axis
+from acro_asktell.space.conditions import resolve
+from acro_asktell.space.parameters import Float, Parameter
+
+Array = NDArray[np.float64]
+Values = list[float | None]
+SpaceLike = Mapping[str, Parameter | tuple[float, float]] | Sequence[Any] | NDArray[Any]
+
+MAX_PARAMETERS = 10_000
+
+
+class Space:
+    def __init__(self, declared: SpaceLike) -> None:
+        self.is_box = not isinstance(declared, Mapping)
+        self.parameters = _parameters(declared)
+        self.names = list(self.parameters)
+        self.axes = axes = [make_axis(name, p) for name, p in self.parameters.items()]
+        self.conditions = resolve(self.parameters, axes)
+        self.size = len(axes)
+
+        def column(name: str) -> Array:
+            return np.array([getattr(axis, name) for axis in axes], float)
+
+        self.lower, self.upper = column("lower"), column("upper")
+        self._origin, self._span = column("origin"), column("span")
+        self._first, self._last = column("first"), column("last")
+        self._anchor, self._step = column("anchor"), column("step")
+        self.discrete = self._step > 0
+        self.categorical = np.array([isinstance(axis, ChoiceAxis) for axis in axes])
+        self.unbounded = np.isinf(self._first) | np.isinf(self._last)
+        self.levels = np.where(self.discrete, self._last - self._first + 1, np.inf)
+        log = column("log") > 0
+        self._log, self._log_grid = np.flatnonzero(log), np.flatnonzero(log & self.discrete)
+        # The unit cube's width in the parameter's own units, which are logarithms under `log`.
+        self.widths = self._span * np.where(self.discrete & ~log, self._step, 1.0)
+        self._smooth = not self.discrete.any() and not self.conditions
+        self._affine = (
+            self._smooth and not log.any() and bool((self._origin + self._span == self._last).all())
+        ) and not self.unbounded.any()
+
+    # Structures, one or a row each.
+
+    def codes(self, structures: Array) -> Array:
+        """What a structure means. Two structures are the same point if their codes are equal."""
+        codes = structures * self._span
+        codes += self._origin
+        if self._affine:
+            return codes
+        if self._log.size:
+            codes[..., self._log] = np.exp(np.minimum(codes[..., self._log], 709.78))
+        if (grid := self._log_grid).size:
+            codes[..., grid] = (codes[..., grid] - self._anchor[grid]) / self._step[grid]
+        codes = np.where(self.discrete, np.rint(codes) + 0.0, codes)  # adding 0 turns -0 into 0
+        codes = np.minimum(np.maximum(codes, self._first), self._last)
+        codes = np.where((structures == self.lower) & (self.lower > -REACH), self._first, codes)
+        codes = np.where((structures == self.upper) & (self.upper < REACH), self._last, codes)
+        for child, parent, wanted in self.conditions:
+            codes[..., child] = np.where(
+                among(codes[..., parent], wanted), codes[..., child], np.nan
+            )
+        return codes
+
+    def canonical(self, structures: Array) -> Array:
+        """Grid coordinates moved onto their value, and inactive ones replaced by NaN."""
+        if self._smooth:
+            return structures
+        codes = self.codes(structures)
+        if (grid := self._log_grid).size:
+            codes[..., grid] = np.log(codes[..., grid] * self._step[grid] + self._anchor[grid])
+        snapped = np.where(self.discrete, (codes - self._origin) / self._span, structures)
+        return np.where(np.isnan(codes), np.nan, snapped)
+
+    def values(self, structure: Array) -> Values:
+        codes: list[Any] = self.codes(structure).tolist()
+        if self._smooth:
+            return codes
+        return [None if c != c else axis.value(c) for axis, c in zip(self.axes, codes, strict=True)]
+
+    def array(self, structure: Array) -> Array:
+        """The point in the user's units."""
+        return self.codes(structure) if self._smooth else np.array(self.values(structure), float)
+
+    # Values.
+
+    def params(self, values: Values) -> dict[str, Any]:
+        return {
+            axis.name: axis.choices[int(value)] if isinstance(axis, ChoiceAxis) else value
+            for axis, value in zip(self.axes, values, strict=True)
+            if value is not None
+        }
+
+    def structure(self, values: Values) -> Array:
+        pairs = zip(self.axes, values, strict=True)
+        return np.array([math.nan if v is None else axis.coordinate(v) for axis, v in pairs])
+
+    def drop_inactive(self, values: Values) -> set[int]:
+        """Blank the values that a condition switches off, and return their positions."""
+        inactive = set()
+        for child, parent, wanted in self.conditions:
+            value = values[parent]
+            if parent in inactive or (
+                value is not None and self.axes[parent].code(value) not in wanted
+            ):
+                inactive.add(child)
+                values[child] = None
+        return inactive
+
+    def read(self, params: Any, *, partial: bool, outside: bool) -> tuple[Values, bool]:
+        """Check a user's point. Returns its values, and whether they all lie in the space.
+
+        `partial` lets parameters be left out; `outside` allows other names and values.
+        """
+        named = self._named(params)
+        if not outside and (extra := [name for name in named if name not in self.parameters]):
+            raise unknown("parameter", extra[0], self.names)
+        values: Values = [None] * self.size
+        invalid = []
+        for i, axis in enumerate(self.axes):
+            if axis.name in named:
+                given = named[axis.name]
+                blank = given is None or (isinstance(given, float) and math.isnan(given))
+                if isinstance(axis, ChoiceAxis) or not blank:
+                    values[i], valid = axis.read(given)
+                    if not valid:
+                        invalid.append(i)
+        inactive = self.drop_inactive(values)
+        invalid = [i for i in invalid if i not in inactive]
+        if invalid and not outside:
+            axis = self.axes[invalid[0]]
+            raise ValueError(f"{axis.name} must be {axis.describe()}, got {named[axis.name]!r}")
+        if not partial:
+            for i, axis in enumerate(self.axes):
+                if values[i] is None and i not in inactive:
+                    raise ValueError(f"{axis.name} is missing; it must be {axis.describe()}")
+        return values, not invalid
+
+    def _named(self, params: Any) -> Mapping[str, Any]:
+        if isinstance(params, Mapping):
+            return params
+        if not self.is_box or isinstance(params, str) or not _is_sequence(params):
+            form = "a list of numbers" if self.is_box else "a dict of parameters by name"
+            raise TypeError(f"a point must be {form}, got {reprlib.repr(params)}")
+        if len(params) != self.size:
+            raise ValueError(f"a point needs {self.size} numbers, got {len(params)}")
+        return dict(zip(self.names, params, strict=True))
+
+
+def among(codes: Array, wanted: list[float]) -> NDArray[np.bool_]:
+    """`np.isin`, without its cost on the short lists that conditions have."""
+    if len(wanted) > 16:
+        return np.isin(codes, wanted)
+    return np.asarray((codes[..., None] == wanted).any(-1))
+
+
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, Sequence) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def _parameters(declared: Any) -> dict[str, Parameter]:
+    if isinstance(declared, str) or not (isinstance(declared, Mapping) or _is_sequence(declared)):
+        raise TypeError(
+            "space must be a list of (low, high) pairs, or a dict of Float, Int and Categorical; "
+            f"got {reprlib.repr(declared)}"
+        )
+    sized: Sized = declared
+    if not 0 < len(sized) <= MAX_PARAMETERS:
+        raise ValueError(f"a space needs from 1 to {MAX_PARAMETERS} parameters, got {len(sized)}")
+    if not isinstance(declared, Mapping):
+        return {
+            f"x{i}": _parameter(f"x{i}", entry, (tuple, list, np.ndarray))
+            for i, entry in enumerate(declared)
+        }
+    # In a dict, [32, 64] could as well mean two choices, so only a tuple counts as bounds.
+    return {name: _parameter(name, entry, (tuple,)) for name, entry in declared.items()}
+
+
+def _parameter(name: Any, entry: Any, pairs: tuple[type, ...]) -> Parameter:
+    if not isinstance(name, str):
+        raise TypeError(f"a parameter's name must be a string, got {name!r}")
+    if isinstance(entry, Parameter):
+        return entry
+    if (
+        type(entry) is str
+        or not (_is_sequence(entry) and isinstance(entry, pairs))
+        or len(entry) != 2
+    ):  # type: ignore[arg-type]
+        raise TypeError(
+            f"{name}: expected Float, Int, Categorical or (low, high), got {reprlib.repr(entry)}"
+        )
+    try:
+        return Float(*entry)  # type: ignore[misc]
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{name}: {error}") from None
