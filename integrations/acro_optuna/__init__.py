@@ -1,0 +1,14 @@
+"""ACRO as an Optuna sampler: `optuna.create_study(sampler=ACROSampler())`."""
+
+try:
+    import optuna  # noqa: F401
+except ModuleNotFoundError as error:
+    if error.name != "optuna":
+        raise
+    raise ModuleNotFoundError(
+        'acro_optuna needs Optuna; install it with: pip install "optuna>=4.8"', name="optuna"
+    ) from None
+
+from acro_optuna.sampler import ACROSampler
+
+__all__ = ["ACROSampler"]

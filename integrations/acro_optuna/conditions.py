@@ -1,0 +1,65 @@
+"""Finding out which parameter switches another on, from the trials that had it and those without.
+
+A set of trials is an integer here, with one bit for each trial number.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from acro_optuna.scale import Scale
+
+MAX_SWITCH = 64  # a number with more levels than this is not taken for a switch
+MAX_UNORDERED = 8  # with more levels than this, a number can only switch at a threshold
+
+
+class Condition(NamedTuple):
+    parent: str
+    codes: tuple[float, ...]  # those at which the child exists, or may for all that is known
+
+
+def can_switch(scale: Scale) -> bool:
+    return bool(scale.choices) or 0 < scale.size <= MAX_SWITCH
+
+
+class Evidence:
+    """Which trials had which parameters, and at which codes."""
+
+    def __init__(self) -> None:
+        self.complete = 0  # only these show that a parameter was absent: others may have broken off
+        self.having: defaultdict[str, int] = defaultdict(int)
+        self.at: defaultdict[str, defaultdict[float, int]] = defaultdict(lambda: defaultdict(int))
+
+    def explain(self, child: str, parents: Mapping[str, Scale]) -> Condition | None:
+        """The simplest condition that fits every trial. Of equals, the first of `parents` wins.
+
+        A parent is in every trial that its child is in, and in more, so there can be no circle.
+        """
+        present = self.having[child]
+        absent = self.complete & ~present
+        # Failing that, the parameter may be a later addition to the objective.
+        since_first = absent & -(present & -present)
+        for without in (absent, since_first) if absent else ():
+            for parent in sorted(parents, key=lambda name: len(self.at[name])):
+                if not present & ~self.having[parent] and (
+                    codes := self._switch(parent, parents[parent], present, without)
+                ):
+                    return Condition(parent, codes)
+        return None
+
+    def _switch(self, parent: str, scale: Scale, present: int, absent: int) -> tuple[float, ...]:
+        on = {code for code, trials in self.at[parent].items() if trials & present}
+        off = {code for code, trials in self.at[parent].items() if trials & absent}
+        if not on or not off or on & off:
+            return ()
+        codes = [scale.at_level(level) for level in range(scale.size)]
+        if not scale.choices:
+            if max(off) < min(on):
+                return tuple(code for code in codes if code > max(off))
+            if min(off) > max(on):
+                return tuple(code for code in codes if code < min(off))
+            if scale.size > MAX_UNORDERED:
+                return ()
+        return tuple(code for code in codes if code not in off)

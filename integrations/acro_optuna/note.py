@@ -1,0 +1,38 @@
+"""The one system attribute that the sampler stores with a trial."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from optuna.trial import FrozenTrial
+
+KEY = "acro"
+VERSION = 1
+
+
+class Note(NamedTuple):
+    ticket: dict[str, Any] | None  # the reaction that made the point, and its parents
+    # Optuna records the first of two choices that compare equal, such as 1 and True, whichever
+    # was used. This holds the true index of such a choice.
+    twins: dict[str, int]
+
+    def dump(self, number: int) -> dict[str, Any]:
+        twins = {"twins": self.twins} if self.twins else {}
+        return {"version": VERSION, "number": number, "ticket": self.ticket, **twins}
+
+
+BLANK = Note(None, {})
+
+
+def read_note(trial: FrozenTrial) -> Note:
+    """A trial without a usable note is still learned from, as a point from outside.
+
+    A retried or copied trial carries the note of another, which the number gives away.
+    """
+    stored = trial.system_attrs.get(KEY)
+    if not isinstance(stored, dict):
+        return BLANK
+    if stored.get("version") != VERSION or stored.get("number") != trial.number:
+        return BLANK
+    twins = stored.get("twins")
+    return Note(stored.get("ticket"), twins if isinstance(twins, dict) else {})

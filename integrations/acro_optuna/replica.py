@@ -1,0 +1,81 @@
+"""An optimizer for one layout, which is told a study's trials."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from optuna.trial import FrozenTrial, TrialState
+
+from acro_asktell import ACRO, Candidate
+from acro_optuna.layout import Layout, Point, Run
+from acro_optuna.note import read_note
+from acro_optuna.outcomes import Judge
+
+Ticket = dict[str, Any] | None
+Build = Callable[[Any], ACRO]  # makes an optimizer for a space
+
+# Of a longer study, only the latest and the best trials are replayed.
+LATEST, BEST = 1_000, 200
+
+
+class Finished(NamedTuple):
+    trial: FrozenTrial
+    run: Run
+
+
+class Replica:
+    def __init__(self, layout: Layout, build: Build, sign: float) -> None:
+        self.layout = layout
+        self._optimizer = build(layout.space)
+        self._sign = sign
+        self._judge = Judge(sign)
+        self._open: dict[int, tuple[Candidate, Point]] = {}
+
+    def ask(self, number: int) -> tuple[Point, Ticket]:
+        self._release(number)
+        candidate = self._optimizer.ask(id=number)
+        point = candidate.params
+        self._open[number] = candidate, point
+        return point, candidate.ticket
+
+    def expect(self, number: int, point: Point, ticket: Ticket) -> None:
+        """Have a trial open at this point, whatever it was open at before."""
+        if number in self._open and self._open[number][1] == point:
+            return
+        self._release(number)
+        if not point:
+            return
+        try:
+            candidate = self._optimizer.adopt(point, id=number, ticket=ticket, strict=False)
+        except ValueError:  # a damaged ticket is no reason to lose the trial
+            candidate = self._optimizer.adopt(point, id=number, strict=False)
+        self._open[number] = candidate, point
+
+    def learn(self, trial: FrozenTrial, run: Run) -> None:
+        self.expect(trial.number, self.layout.encode(run), read_note(trial).ticket)
+        loss, constraints, estimate = self._judge.outcome(trial)
+        if opened := self._open.pop(trial.number, None):
+            self._optimizer.tell(opened[0], loss, constraints=constraints, estimate=estimate)
+
+    def replay(self, finished: Sequence[Finished]) -> None:
+        older = finished[:-LATEST]
+        kept = sorted(heapq.nsmallest(BEST, range(len(older)), key=lambda i: self._rank(older[i])))
+        chosen = [*(older[i] for i in kept), *finished[-LATEST:]]
+        for trial, _ in chosen:  # the first to complete also outlived those pruned before it
+            if trial.state == TrialState.COMPLETE:
+                self._judge.compare_with(trial)
+                break
+        for trial, run in chosen:
+            self.learn(trial, run)
+
+    def _rank(self, finished: Finished) -> float:
+        trial = finished.trial
+        complete = trial.state == TrialState.COMPLETE and trial.value is not None
+        return self._sign * (trial.value or 0.0) if complete else math.inf
+
+    def _release(self, number: int) -> None:
+        if opened := self._open.pop(number, None):
+            self._optimizer.abandon(opened[0])

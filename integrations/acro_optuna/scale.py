@@ -1,0 +1,106 @@
+"""Arithmetic on one Optuna distribution.
+
+A value has three other forms here:
+
+- its *code*: the index of a choice, and otherwise the number itself;
+- its *level*: its index among all values, where there are finitely many;
+- its *position*: how far along the range it lies, from 0 to 1.
+"""
+
+from __future__ import annotations
+
+import math
+from decimal import Decimal
+from typing import Any
+
+from optuna.distributions import (
+    BaseDistribution,
+    CategoricalDistribution,
+    FloatDistribution,
+    IntDistribution,
+)
+
+MAX_LEVELS = 2**48  # on a finer grid, floats blur the levels, so it is treated as continuous
+
+
+class Scale:
+    """A distribution's range. `size` counts its levels, and is 0 if it is continuous."""
+
+    __slots__ = ("choices", "distribution", "high", "log", "low", "size", "step")
+
+    def __init__(self, distribution: BaseDistribution) -> None:
+        self.distribution = distribution
+        self.choices: tuple[Any, ...] = ()
+        self.low: float
+        self.high: float
+        self.step: float | None
+        if isinstance(distribution, CategoricalDistribution):
+            self.choices = distribution.choices
+            self.low, self.high, self.step, self.log = 0, len(self.choices) - 1, 1, False
+        else:
+            assert isinstance(distribution, FloatDistribution | IntDistribution)
+            self.low, self.high = distribution.low, distribution.high
+            self.step, self.log = distribution.step, distribution.log
+        steps = (self.high - self.low) / self.step if self.step else math.inf
+        self.size = 1 if self.low == self.high else round(steps) + 1 if steps < MAX_LEVELS else 0
+
+    def matches(self, distribution: BaseDistribution) -> bool:
+        mine = self.distribution
+        # Comparing the attributes is quick, but misses choices that hold a NaN.
+        same = type(mine) is type(distribution) and mine.__dict__ == distribution.__dict__
+        return same or mine == distribution
+
+    def code(self, value: Any) -> float:
+        return self.distribution.to_internal_repr(value) if self.choices else value
+
+    def value(self, code: float) -> Any:
+        return self.choices[int(code)] if self.choices else code
+
+    def level(self, code: float) -> int | None:
+        """None for a code that is off the grid or out of range."""
+        if not self.low <= code <= self.high:
+            return None
+        steps = (code - self.low) / (self.step or 1)
+        level = round(steps)
+        return level if abs(steps - level) < 1e-6 else None
+
+    def at_level(self, level: int) -> float:
+        if isinstance(self.low, int):
+            return self.low + level * int(self.step or 1)
+        exact = Decimal(str(self.low)) + level * Decimal(str(self.step or 0))  # 3 * 0.1 is 0.3
+        return min(float(exact), self.high)
+
+    def position(self, code: float) -> float:
+        start, end = self._ends()
+        if start == end:
+            return 0.5
+        along = math.log(code) if self.log else code / 2
+        return min(max((along - start) / (end - start), 0.0), 1.0)
+
+    def at(self, position: float) -> float:
+        """The code that lies at a position."""
+        start, end = self._ends()
+        along = start + position * (end - start)
+        number = min(max(math.exp(min(along, end)) if self.log else 2 * along, self.low), self.high)
+        if not self.step:
+            return number
+        exact = (Decimal(number) - Decimal(self.low)) / Decimal(self.step)
+        last = (Decimal(self.high) - Decimal(self.low)) / Decimal(self.step)
+        return self.storable(self.at_level(min(round(exact), round(last))))
+
+    def storable(self, code: float) -> float:
+        """Optuna stores a number as a float, which must not round a large integer out of range."""
+        if self.size or not isinstance(code, int):
+            return code
+        near = float(code)
+        if not self.low <= near <= self.high:
+            near = math.nextafter(near, self.low if near > self.high else self.high)
+        fits = self.low <= near <= self.high and not (int(near) - self.low) % int(self.step or 1)
+        return int(near) if fits else code
+
+    def _ends(self) -> tuple[float, float]:
+        """The range with half a step added at each end: in logarithms, or halved so as to fit."""
+        margin = (self.step or 0) / 2
+        if self.log:
+            return math.log(self.low - margin), math.log(self.high + margin)
+        return self.low / 2 - margin / 2, self.high / 2 + margin / 2
