@@ -1,5 +1,7 @@
 """Whatever can race: our variants, and peers from Nevergrad's registry."""
 
+import threading
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from difflib import get_close_matches
@@ -14,6 +16,7 @@ PUBLISHED = tuple(variant for variant in VARIANTS if variant != "auto")
 # Typical costs of one ask and tell. `auto` fits a model; Nevergrad's own overhead is of that order.
 PUBLISHED_SECONDS = 1e-5
 OTHER_SECONDS = 1e-3
+_GLOBALS = threading.Lock()  # Peers in threads of one process take turns with its global state.
 
 Step = Callable[[], float]  # Asks for one point, evaluates it, tells the value and returns it.
 
@@ -63,27 +66,29 @@ def _variant(name: str, problem: Problem, budget: int, seed: int) -> Iterator[St
 def _peer(name: str, problem: Problem, budget: int, seed: int) -> Iterator[Step]:
     import nevergrad
 
-    lower, upper = np.transpose(problem.bounds)
-    box = nevergrad.p.Array(shape=(problem.dimension,), lower=lower, upper=upper)
-    box.random_state = np.random.RandomState(seed)
-
     def step() -> float:
         candidate = optimizer.ask()
         value: float = problem(candidate.value)
         optimizer.tell(candidate, value)
         return value
 
-    with _global_seed(seed):
+    with _borrowed_globals(seed):
+        lower, upper = np.transpose(problem.bounds)
+        box = nevergrad.p.Array(shape=(problem.dimension,), lower=lower, upper=upper)
+        box.random_state = np.random.RandomState(seed)
         optimizer = nevergrad.optimizers.registry[name](box, budget=budget, num_workers=1)
         yield step
 
 
 @contextmanager
-def _global_seed(seed: int) -> Iterator[None]:
+def _borrowed_globals(seed: int) -> Iterator[None]:
     """Some peers draw from NumPy's global generator: seed it, and hand it back as it was."""
-    state: Any = np.random.get_state()  # noqa: NPY002
-    np.random.seed([seed, 1])  # noqa: NPY002
-    try:
-        yield
-    finally:
-        np.random.set_state(state)  # noqa: NPY002
+    with _GLOBALS, warnings.catch_warnings():
+        # Nevergrad's use of `cma` raises this every few generations, which buries the progress bar.
+        warnings.filterwarnings("ignore", "orphanated injected solution")
+        state: Any = np.random.get_state()  # noqa: NPY002
+        np.random.seed([seed, 1])  # noqa: NPY002
+        try:
+            yield
+        finally:
+            np.random.set_state(state)  # noqa: NPY002

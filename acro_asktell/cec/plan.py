@@ -13,7 +13,7 @@ from acro_asktell.checks import whole
 MAX_RUNS = 1_000  # Twenty times any protocol's; the plan of a race is held in memory.
 MAX_BUDGET = 10**9  # A thousand times any protocol's: hours for a single run.
 QUICK_RUNS = 5  # Enough for a rank-sum test to reach significance.
-QUICK_BUDGETS = (5_000, 3_000, 2_000, 1_000, 500, 200, 100, 50)
+QUICK_BUDGETS = (30_000, 20_000, 10_000, 5_000, 3_000, 2_000, 1_000, 500, 200, 100, 50)
 QUICK_SECONDS = 100.0  # Of processor time: about a minute on two cores.
 
 
@@ -77,7 +77,8 @@ def select(
 ) -> Selection:
     """Check a caller's choices, and fill in the rest from the suite's protocol."""
     if functions is None:
-        functions = set(range(1, len(suite.function_names) + 1)) - set(suite.withdrawn)
+        everything = set(range(1, len(suite.function_names) + 1)) - set(suite.withdrawn)
+        functions = suite.quick_functions if quick else everything
     if variants is None:
         variants = contenders.PUBLISHED
     if runs is None:

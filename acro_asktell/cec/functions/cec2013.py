@@ -132,6 +132,6 @@ def _composition(parts: list[_Part], frames: list[basic.Frame], bias: float) -> 
 def _weights(squared_distances: Array, spreads: Array) -> Array:
     """A part rules alone at its own optimum. Far from all of them, all count alike."""
     if not squared_distances.all():
-        return (squared_distances == 0).astype(float)
+        return np.where(squared_distances == 0, 1.0, 0.0)
     weights: Array = np.exp(-squared_distances / spreads) / np.sqrt(squared_distances)
     return weights if weights.any() else np.ones_like(weights)

@@ -9,7 +9,6 @@ from acro_asktell.cec.functions.data import INSTALL
 from acro_asktell.cec.report import markdown as md
 from acro_asktell.cec.report import published, reproduction, sections, tables
 from acro_asktell.cec.report.results import Results
-from acro_asktell.cec.run import task_of
 
 REPORT = "report.md"
 
@@ -28,7 +27,7 @@ def write(folder: Folder) -> Path:
     tables.write_checkpoints(results, folder.path / "checkpoints")
     asked = {task for selection in folder.settings()[1] for task in selection.tasks()}
     page = md.blocks(
-        sections.heading(results, missing=len(asked - set(map(task_of, results.runs)))),
+        sections.heading(results, len(asked)),
         md.blocks("## Ranks", sections.ranking(results)),
         md.blocks("## Head to head", sections.head_to_head(results)),
         _against_the_paper(results),

@@ -21,7 +21,7 @@ COLUMNS = 4
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes do the same in print.
 COLOURS = ("#0072B2", "#56B4E9", "#009E73", "#D55E00", "#E69F00", "#CC79A7", "#7F7F7F", "#000000")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
-STYLE = {
+STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 7.5,
     "xtick.labelsize": 7,
@@ -87,6 +87,7 @@ def _convergence_panel(axes: Axes, results: Results, function: int) -> None:
         style = _line(results.variants.index(variant))
         axes.fill_between(evaluations, low, high, color=style["color"], alpha=0.15, lw=0)
         axes.plot(evaluations, median, **style)
+    axes.yaxis.set_major_formatter("{x:g}")
     if not negative:
         _log_scale(axes)
     axes.set_title(results.protocol.rules.label(function))

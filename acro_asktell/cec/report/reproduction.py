@@ -47,7 +47,7 @@ def _cell(results: Results, function: int, variant: str) -> str:
 
 
 def claims(results: Results) -> str:
-    """The figures behind "ACRO is ahead of CRO", worked out alike from our means and the paper's."""
+    """ACRO against CRO, worked out alike from our means and from the paper's."""
     seven = results.only(PUBLISHED)
     if len(seven.variants) < len(PUBLISHED) or not seven.shared:
         return ""

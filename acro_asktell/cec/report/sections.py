@@ -9,14 +9,16 @@ from acro_asktell.cec.report import published
 from acro_asktell.cec.report.results import ALPHA, Results, can_differ
 
 
-def heading(results: Results, missing: int) -> str:
-    protocol = results.protocol
+def heading(results: Results, asked: int) -> str:
+    protocol, done = results.protocol, len(results.runs)
+    usual = protocol.rules.budgets[protocol.dimension]
     return md.blocks(
         f"# Suite `{protocol.suite}`, {protocol.dimension}-D",
-        f"{protocol.budget:,} evaluations a run, seed {protocol.seed}, {len(results.runs):,} runs "
+        f"{protocol.budget:,} evaluations a run, seed {protocol.seed}, {done:,} runs "
         "in all. An error is the best value found less the optimum. One within 1e-8 counts as 0 "
         "and ends its run.",
-        f"**Unfinished: {missing:,} more runs were asked for.**" if missing else "",
+        f"**The suite's own budget is {usual:,}.**" if protocol.budget != usual else "",
+        f"**Unfinished: {done:,} of the {asked:,} runs asked for.**" if done < asked else "",
     )
 
 
@@ -75,7 +77,7 @@ def head_to_head(results: Results) -> str:
         for variant in variants
     )
     warning = (
-        f"**Too few runs: with {fewest[0]} against {fewest[1]}, this test calls everything a tie.** "
+        f"**Too few runs: with {fewest[0]} against {fewest[1]}, the test can only find ties.** "
         "Four runs a side are enough for it to tell a clean sweep."
     )
     return md.blocks(
