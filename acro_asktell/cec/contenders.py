@@ -28,7 +28,7 @@ def check_name(name: object) -> str:
         return name
     ours = f"unknown variant {name!r}: choose from {', '.join(VARIANTS)}"
     try:
-        import nevergrad
+        import nevergrad  # type: ignore[import-untyped]
     except ImportError as error:
         raise ValueError(
             f'{ours}; for a Nevergrad peer, run `pip install ".[nevergrad]"` in the checkout'

@@ -12,9 +12,10 @@ from acro_asktell.checks import whole
 
 MAX_RUNS = 1_000  # Twenty times any protocol's; the plan of a race is held in memory.
 MAX_BUDGET = 10**9  # A thousand times any protocol's: hours for a single run.
-QUICK_RUNS = 5  # Enough for a rank-sum test to reach significance.
-QUICK_BUDGETS = (30_000, 20_000, 10_000, 5_000, 3_000, 2_000, 1_000, 500, 200, 100, 50)
-QUICK_SECONDS = 100.0  # Of processor time: about a minute on two cores.
+# A quick race has few runs sooner than short ones, since the published variants need long ones.
+QUICK_VARIANTS = ("ACRO/BP", "CRO/BP")
+QUICK_RUNS = 4  # The fewest with which a rank-sum test can reach significance.
+QUICK_SECONDS = 110.0  # Of processor time: about a minute on two cores.
 
 
 class Task(NamedTuple):
@@ -80,7 +81,7 @@ def select(
         everything = set(range(1, len(suite.function_names) + 1)) - set(suite.withdrawn)
         functions = suite.quick_functions if quick else everything
     if variants is None:
-        variants = contenders.PUBLISHED
+        variants = QUICK_VARIANTS if quick else contenders.PUBLISHED
     if runs is None:
         runs = QUICK_RUNS if quick else suite.runs
     for name, values in (("functions", functions), ("variants", variants)):
@@ -105,7 +106,8 @@ def choose_budget(
 ) -> int:
     if budget is not None:
         return _count(budget, "budget", MAX_BUDGET)
-    return _quick_budget(suite, selection) if quick else suite.budgets[dimension]
+    usual = suite.budgets[dimension]
+    return min(usual, _quick_budget(suite, selection)) if quick else usual
 
 
 def _quick_budget(suite: Suite, selection: Selection) -> int:
@@ -118,4 +120,5 @@ def _quick_budget(suite: Suite, selection: Selection) -> int:
         for variant in selection.variants
     )
     affordable = QUICK_SECONDS / (step * len(selection.functions) * selection.runs)
-    return next((budget for budget in QUICK_BUDGETS if budget <= affordable), QUICK_BUDGETS[-1])
+    unit: int = 10 ** max(int(math.log10(affordable)), 0)
+    return max(int(affordable // unit) * unit, 1)

@@ -50,7 +50,7 @@ def bench(
         dimension: One that the suite has.
         budget: Evaluations a run.
         seed: Another seed gives another, independent, set of runs.
-        quick: Default to four functions and five short runs, which take about a minute in all.
+        quick: Default to a small part of the suite, and cut the budget to fit about a minute.
         add: Accept a folder made for other functions, variants or runs, and add these to it.
         workers: The number of processes. By default one a core; 1 runs in this process.
         executor: A `concurrent.futures` executor to use instead. It is left running.

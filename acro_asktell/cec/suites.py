@@ -20,7 +20,7 @@ class Suite:
     function_names: Sequence[str]
     build: Callable[[int, int, Path | None], Function]
     budgets: Mapping[int, int]  # Evaluations a run, for each dimension that the suite has.
-    quick_functions: tuple[int, ...]  # One of each kind, for a quick race.
+    quick_functions: tuple[int, ...]  # A few of different kinds, for a quick race.
     default_dimension: int = 30
     runs: int = 51
     # The shares of the budget at which the competition records the error, given the dimension.
@@ -57,14 +57,14 @@ _SUITES = (
         name="paper",
         function_names=paper.NAMES,
         build=paper.build,
-        quick_functions=(1, 9, 11, 15),
+        quick_functions=(1, 9, 15),
         budgets=_usual_budgets(data.DIMENSIONS),
     ),
     Suite(
         name="cec2013",
         function_names=cec2013.NAMES,
         build=cec2013.build,
-        quick_functions=(1, 6, 11, 22),
+        quick_functions=(1, 6, 11),
         budgets=_usual_budgets(data.DIMENSIONS),
         seconds_per_call=4e-5,
     ),
@@ -72,7 +72,7 @@ _SUITES = (
         name="cec2017",
         function_names=minion.NAMES_2017,
         build=partial(minion.build, 2017),
-        quick_functions=(1, 5, 11, 21),
+        quick_functions=(1, 5, 11),
         budgets=_usual_budgets((10, 30, 50, 100)),
         checkpoints=lambda dimension: (0.01, 0.02, 0.03, 0.05, *_TENTHS),
         withdrawn=(2,),
@@ -82,7 +82,7 @@ _SUITES = (
         name="cec2022",
         function_names=minion.NAMES_2022,
         build=partial(minion.build, 2022),
-        quick_functions=(1, 4, 6, 9),
+        quick_functions=(1, 4, 6),
         budgets={10: 200_000, 20: 1_000_000},
         default_dimension=10,
         runs=30,

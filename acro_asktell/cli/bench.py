@@ -37,7 +37,7 @@ def add_parser(subparsers: Any) -> None:
     option("--dimension", metavar="D", type=int, help="default: 30, or 10 for cec2022")
     option("--budget", metavar="N", type=int, help="evaluations a run")
     option("--seed", metavar="N", type=int, default=0, help="picks another set of runs")
-    option("--quick", action="store_true", help="a few functions and short runs: about a minute")
+    option("--quick", action="store_true", help="a small part of the suite: about a minute")
     option("--add", action="store_true", help="add functions, variants or runs to a used folder")
     option("--workers", metavar="N", type=int, help="processes (default: one a core)")
     option("--data", metavar="DIR", help="a folder of the official CEC 2013 data files")

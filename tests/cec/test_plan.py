@@ -33,13 +33,13 @@ def test_checkpoints_are_the_competitions():
     assert geometric[::5] == [200, 2_000, 20_000, 200_000]
 
 
-def test_a_quick_race_shortens_the_runs_of_costly_variants():
+def test_a_quick_race_keeps_the_papers_budget_unless_a_variant_is_costly():
     suite = suite_named("paper")
     published, costly = (
         plan.choose_budget(suite, 30, plan.select(suite, None, names, None, True), None, True)
         for names in (None, ["auto", "ACRO/BP"])
     )
-    assert costly < published < suite.budgets[30]
+    assert (costly, published) == (8_000, 300_000)
 
 
 def test_every_run_of_the_papers_protocol_has_a_seed_of_its_own():

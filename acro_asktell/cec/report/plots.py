@@ -1,5 +1,6 @@
 """The figures, sized for the full width of a two-column page."""
 
+import itertools
 import math
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullLocator
 
+from acro_asktell.cec.contenders import PUBLISHED
 from acro_asktell.cec.report import published
 from acro_asktell.cec.report.results import Results
 from acro_asktell.cec.suites import TOLERANCE
@@ -20,7 +22,8 @@ DPI = 300
 COLUMNS = 4
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes do the same in print.
 COLOURS = ("#0072B2", "#56B4E9", "#009E73", "#D55E00", "#E69F00", "#CC79A7", "#7F7F7F", "#000000")
-DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), (0, (2, 1)))
+OURS = (*PUBLISHED, "auto")  # These keep their line from one figure to the next.
 STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 7.5,
@@ -51,7 +54,13 @@ def _plain(name: str) -> str:
     return name.replace("$", r"\$")
 
 
-def _line(index: int) -> dict[str, Any]:
+def _line(variant: str, variants: list[str]) -> dict[str, Any]:
+    """A variant's line. Peers take the lines that none of ours is using."""
+    peers = [name for name in variants if name not in OURS]
+    spare = (i for i in itertools.count() if i >= len(OURS) or OURS[i] not in variants)
+    index = (
+        OURS.index(variant) if variant in OURS else dict(zip(peers, spare, strict=False))[variant]
+    )
     return {"color": COLOURS[index % len(COLOURS)], "ls": DASHES[index % len(DASHES)], "lw": 1.1}
 
 
@@ -68,7 +77,7 @@ def _convergence(results: Results) -> Figure:
     figure, panels = _panels(len(results.functions), aspect=0.76, margin=0.7)
     for function, axes in zip(results.functions, panels, strict=True):
         _convergence_panel(axes, results, function)
-    handles = [Line2D([], [], **_line(index)) for index in range(len(results.variants))]
+    handles = [Line2D([], [], **_line(name, results.variants)) for name in results.variants]
     labels = list(map(_plain, results.variants))
     figure.legend(handles, labels, loc="outside upper center", ncols=COLUMNS, handlelength=3)
     figure.supxlabel("Evaluations", size="medium")
@@ -84,7 +93,7 @@ def _convergence_panel(axes: Axes, results: Results, function: int) -> None:
         evaluations, errors = traces[0, :, 0], traces[:, :, 1]
         shown = errors if negative else np.maximum(errors, TOLERANCE)
         low, median, high = np.percentile(shown, (25, 50, 75), axis=0)
-        style = _line(results.variants.index(variant))
+        style = _line(variant, results.variants)
         axes.fill_between(evaluations, low, high, color=style["color"], alpha=0.15, lw=0)
         axes.plot(evaluations, median, **style)
     axes.yaxis.set_major_formatter("{x:g}")
