@@ -28,7 +28,8 @@ class Evidence:
     """Which trials had which parameters, and at which codes."""
 
     def __init__(self) -> None:
-        self.complete = 0  # only these show that a parameter was absent: others may have broken off
+        self.noted = self.complete = 0
+        self.trained = 0  # complete, or pruned after a report
         self.having: defaultdict[str, int] = defaultdict(int)
         self.at: defaultdict[str, defaultdict[float, int]] = defaultdict(lambda: defaultdict(int))
 
@@ -38,16 +39,24 @@ class Evidence:
         A parent is in every trial that its child is in, and in more, so there can be no circle.
         """
         present = self.having[child]
-        absent = self.complete & ~present
-        # Failing that, the parameter may be a later addition to the objective.
-        since_first = absent & -(present & -present)
-        for without in (absent, since_first) if absent else ():
+        for without in self._absences(present):
             for parent in sorted(parents, key=lambda name: len(self.at[name])):
                 if not present & ~self.having[parent] and (
                     codes := self._switch(parent, parents[parent], present, without)
                 ):
                     return Condition(parent, codes)
         return None
+
+    def _absences(self, present: int) -> list[int]:
+        """The trials that show a parameter to be absent, from the boldest reading on.
+
+        Only a complete trial is sure to have asked for all that it needs. A failed or running one
+        is trusted until there is any such trial.
+        """
+        since_first = -(present & -present)  # the parameter may be a later addition
+        boldest = self.trained if self.complete else self.noted
+        readings = boldest, self.complete, self.complete & since_first
+        return [absent for absent in dict.fromkeys(r & ~present for r in readings) if absent]
 
     def _switch(self, parent: str, scale: Scale, present: int, absent: int) -> tuple[float, ...]:
         on = {code for code, trials in self.at[parent].items() if trials & present}

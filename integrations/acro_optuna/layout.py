@@ -24,6 +24,9 @@ class Run(NamedTuple):
     scales: dict[str, Scale]
 
 
+NO_RUN = Run({}, {})
+
+
 @dataclass(frozen=True)
 class Dimension:
     """One parameter. If `relative`, the optimizer sees its position, and otherwise its code."""
@@ -63,6 +66,8 @@ class Dimension:
             return scale.at(value)
         if scale is self.scale or self.scale.matches(scale.distribution):
             return scale.storable(value)
+        if not scale.choices and scale.holds(value):
+            return value
         return scale.at(self.scale.position(value))
 
 

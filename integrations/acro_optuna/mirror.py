@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from acro_optuna.layout import Layout, Point, Run
+from acro_optuna.layout import NO_RUN, Layout, Point, Run
 from acro_optuna.note import Note, read_note
-from acro_optuna.replica import LATEST, Build, Finished, Replica, Ticket
+from acro_optuna.replica import LATEST, Build, Finished, Replica, Running
 from acro_optuna.scale import Scale
 from acro_optuna.spread import chance, spread
 from acro_optuna.survey import Survey
-from acro_optuna.visited import Visited
 
 # A space that never settles must not cost a replay at every trial. Each trial earns the right to
 # replay this many, and this many whole replays can be saved up.
@@ -29,14 +28,14 @@ class Proposal(NamedTuple):
 class Mirror:
     def __init__(self, build: Build, seed: int, sign: float) -> None:
         self._build, self._seed, self._sign = build, seed, sign
-        self._survey, self._visited = Survey(), Visited()
+        self._survey = Survey()
         self._replica: Replica | None = None
         self._allowance = SAVED_REPLAYS * LATEST
         self._finished: list[Finished] = []
         self._any_complete = False
         self._count = 0  # of the trial numbers that have been met
         self._unfinished: dict[int, int] = {}  # how many parameters each had when last seen
-        self._running: dict[int, tuple[Run, Ticket]] = {}
+        self._running: dict[int, Running] = {}
         self._offers: dict[int, Layout] = {}
         self._proposals: dict[int, Proposal] = {}
 
@@ -47,8 +46,6 @@ class Mirror:
         news = [(trial, self._survey.note(trial)) for trial in self._changed(trials)]
         layout = self._offers[number] = self._survey.update()
         for trial, run in news:
-            if trial.state == TrialState.COMPLETE or (run.codes and layout.is_whole(run)):
-                self._visited.add(run)
             if trial.state.is_finished():
                 self._finish(trial, run)
             else:
@@ -91,15 +88,11 @@ class Mirror:
 
     def _watch(self, trial: FrozenTrial, run: Run) -> None:
         """Keep a running trial open, so that proposals spread around it."""
-        if trial.number in self._proposals:  # it may not have asked for all of them yet
-            proposed = self._running[trial.number][0]
-            run = Run(proposed.codes | run.codes, proposed.scales | run.scales)
-        self._open(trial.number, run, read_note(trial).ticket)
-
-    def _open(self, number: int, run: Run, ticket: Ticket) -> None:
-        self._running[number] = run, ticket
+        earlier = self._running.get(trial.number)
+        running = Running(run, earlier.proposed if earlier else NO_RUN, read_note(trial).ticket)
+        self._running[trial.number] = running
         if self._replica:
-            self._replica.expect(number, self._replica.layout.encode(run), ticket)
+            self._replica.watch(trial.number, running)
 
     def _current_replica(self) -> Replica | None:
         layout, cost = self._survey.update(), min(len(self._finished), LATEST)
@@ -111,8 +104,8 @@ class Mirror:
             self._replica = None  # should the replay be interrupted, it starts again
             replica = Replica(layout, self._build, self._sign)
             replica.replay(self._finished)
-            for number, (run, ticket) in self._running.items():
-                replica.expect(number, layout.encode(run), ticket)
+            for number, running in self._running.items():
+                replica.watch(number, running)
             self._replica = replica
         return self._replica
 
@@ -139,14 +132,14 @@ class Mirror:
             if name not in point and (scale := dimension.scale)
         }
         fixed = {*trial.system_attrs.get("fixed_params", ()), *trial.params}
-        changes = self._visited.steer(unused | point, layout, fixed)
+        changes = replica.visited.steer(unused | point, layout, fixed)
         self._proposals[number] = Proposal(layout, unused | point | changes)
         point = point | changes
         scales = {name: layout.dimensions[name].scale for name in point}
         codes = {n: scales[n].at(v) if n in layout.relative else v for n, v in point.items()}
         if fixed:  # the reaction is not what decides this point
             ticket = None
-        self._running[number] = Run(codes, scales), ticket
+        self._running[number] = Running(NO_RUN, Run(codes, scales), ticket)
         if fixed or changes:
             replica.expect(number, {} if fixed else point, ticket)
         return Note(ticket, _twins(Run(codes, scales)))

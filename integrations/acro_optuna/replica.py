@@ -13,6 +13,7 @@ from acro_asktell import ACRO, Candidate
 from acro_optuna.layout import Layout, Point, Run
 from acro_optuna.note import read_note
 from acro_optuna.outcomes import Judge
+from acro_optuna.visited import Visited
 
 Ticket = dict[str, Any] | None
 Build = Callable[[Any], ACRO]  # makes an optimizer for a space
@@ -26,9 +27,16 @@ class Finished(NamedTuple):
     run: Run
 
 
+class Running(NamedTuple):
+    seen: Run  # what it has asked for so far
+    proposed: Run  # what it will get, if this process proposed it
+    ticket: Ticket
+
+
 class Replica:
     def __init__(self, layout: Layout, build: Build, sign: float) -> None:
         self.layout = layout
+        self.visited = Visited()
         self._optimizer = build(layout.space)
         self._sign = sign
         self._judge = Judge(sign)
@@ -54,7 +62,20 @@ class Replica:
             candidate = self._optimizer.adopt(point, id=number, strict=False)
         self._open[number] = candidate, point
 
+    def watch(self, number: int, running: Running) -> None:
+        seen, proposed, ticket = running
+        self._visit(seen, TrialState.RUNNING)
+        self.expect(number, self.layout.encode(proposed) | self.layout.encode(seen), ticket)
+
     def learn(self, trial: FrozenTrial, run: Run) -> None:
+        self._visit(run, trial.state)
+        self._tell(trial, run)
+
+    def _visit(self, run: Run, state: TrialState) -> None:
+        if run.codes and (state == TrialState.COMPLETE or self.layout.is_whole(run)):
+            self.visited.add(run)
+
+    def _tell(self, trial: FrozenTrial, run: Run) -> None:
         self.expect(trial.number, self.layout.encode(run), read_note(trial).ticket)
         loss, constraints, estimate = self._judge.outcome(trial)
         if opened := self._open.pop(trial.number, None):
@@ -69,7 +90,9 @@ class Replica:
                 self._judge.compare_with(trial)
                 break
         for trial, run in chosen:
-            self.learn(trial, run)
+            self._tell(trial, run)
+        for trial, run in finished:
+            self._visit(run, trial.state)
 
     def _rank(self, finished: Finished) -> float:
         trial = finished.trial

@@ -56,6 +56,9 @@ class Scale:
     def value(self, code: float) -> Any:
         return self.choices[int(code)] if self.choices else code
 
+    def holds(self, code: float) -> bool:
+        return self.low <= code <= self.high and (not self.step or self.level(code) is not None)
+
     def level(self, code: float) -> int | None:
         """None for a code that is off the grid or out of range."""
         if not self.low <= code <= self.high:

@@ -70,9 +70,15 @@ class Survey:
             evidence.having[name] |= bit
             if known.switch:
                 evidence.at[name][code] |= bit
-        if trial.state == TrialState.COMPLETE:
-            evidence.complete |= bit
-        self._surprised = self._surprised or not self._foresees(run, trial.state)
+        complete = trial.state == TrialState.COMPLETE
+        trained = complete or (trial.state == TrialState.PRUNED and bool(trial.intermediate_values))
+        if not evidence.complete:
+            self._surprised |= complete
+            evidence.noted |= bit if run.codes else 0
+        evidence.complete |= bit if complete else 0
+        evidence.trained |= bit if trained else 0
+        telling = trained or not evidence.complete
+        self._surprised = self._surprised or not self._foresees(run, telling)
         return run
 
     def _new_scale(
@@ -88,7 +94,8 @@ class Survey:
             known.move(scale, number)
         return known, scale
 
-    def _foresees(self, run: Run, state: TrialState) -> bool:
+    def _foresees(self, run: Run, whole: bool) -> bool:
+        """Whether the layout has the trial's parameters and, if it is `whole`, no others."""
         layout = self.layout
         if not layout.conditions and run.codes.keys() == layout.dimensions.keys():
             return True
@@ -98,7 +105,7 @@ class Survey:
                     return False
             elif not layout.expects(name, run.codes):
                 return False
-        return state != TrialState.COMPLETE or layout.is_whole(run)
+        return not whole or layout.is_whole(run)
 
     def _is_constant(self, name: str) -> bool:
         return self._ranges[name].scale.size == 1 and not self._ranges[name].changed
