@@ -16,8 +16,9 @@ def number(value: Any, what: str) -> float:
     """Accept anything with `__float__`, except text and complex values. NaN passes."""
     if isinstance(value, float):
         return float(value)
-    textual = isinstance(value, np.ndarray) and value.dtype.kind in "SUc"
-    if not textual and not isinstance(value, str | bytes | complex | np.complexfloating):
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.flat[0]  # NumPy releases disagree on whether float() takes such an array
+    if not isinstance(value, str | bytes | complex | np.complexfloating):
         try:
             if hasattr(value, "__float__"):
                 return float(value)

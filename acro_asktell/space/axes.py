@@ -12,12 +12,15 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from acro_asktell.checks import number, whole
 from acro_asktell.space.parameters import Categorical, Float, Int, Parameter, choice_key
 
 START_RADIUS = 2.0  # an unbounded axis is first sampled within this many `scale`s of `start`
 REACH = 1e30  # its walls stand this many starting regions away, so that arithmetic stays finite
 GRID_SLACK = 1e-6  # in steps: how far rounding may have pushed a value off its grid
+STEP_ERROR = 1e-15  # relative: how far a computed step such as 1/11 may be from the true one
 
 
 class Axis:
@@ -39,7 +42,11 @@ class Axis:
             # Decimal fractions, so that the third step of 0.1 is 0.3.
             self._anchor, self._step = Fraction(str(self.anchor)), Fraction(str(self.step))
             self.first, self.last = self._code_below(self.low), self._code_below(self.high)
-            near, far = self._code_below(near) - 0.5, self._code_below(far) + 0.5
+            self._top = self._code_of_high()
+            if self._top is not None:
+                self.last = self._top
+            near = self._code_below(near) - 0.5
+            far = (self.last if far == self.high else self._code_below(far)) + 0.5
             if self.log:
                 near, far = max(self.low - self.step / 2, self.low / 2), self.low + far * self.step
         if self.log:
@@ -56,12 +63,22 @@ class Axis:
             return value
         return math.floor((Fraction(str(value)) - self._anchor) / self._step)
 
+    def _code_of_high(self) -> int | None:
+        """The code of `high`, if the grid meets it but for rounding, as steps of 1/11 meet 1."""
+        if self.integer or math.isinf(self.high - self.low):
+            return None
+        steps = (Fraction(str(self.high)) - self._anchor) / self._step
+        code = round(steps)
+        return code if code and abs(steps - code) <= min(GRID_SLACK, code * STEP_ERROR) else None
+
     def value(self, code: float) -> float:
         if not self.step:
             return code
         index = min(int(code), self.last)  # a float may round up past 2**53
         if self.integer:
             return self.anchor + index * self.step
+        if index == self._top:
+            return self.high
         return float(self._anchor + Fraction(index) * self._step)
 
     def read(self, given: Any) -> tuple[float | None, bool]:
@@ -77,7 +94,10 @@ class Axis:
             return given, self.low <= given <= self.high and not (given - self.low) % self.step
         steps = (given - self.anchor) / self.step
         code = round(min(max(steps, self.first, -REACH), self.last, REACH))
-        if abs(steps - code) <= GRID_SLACK + 4 * math.ulp(given) / self.step:
+        if (
+            abs(steps - code)
+            <= GRID_SLACK + 4 * math.ulp(abs(given) + abs(self.anchor)) / self.step
+        ):
             return self.value(code), True
         return given, False
 
@@ -114,13 +134,20 @@ class ChoiceAxis(Axis):
         ):
             return index, True
         for index, choice in enumerate(self.choices):  # 1.0 for 1, or a copy of a list
-            with suppress(ValueError):  # arrays compare element by element
-                if choice is given or choice == given:
-                    return index, True
+            if choice is given or _equal(choice, given):
+                return index, True
         return None, False
 
     def describe(self) -> str:
         return f"one of {reprlib.repr(list(self.choices))}"
+
+
+def _equal(choice: Any, given: Any) -> bool:
+    with suppress(ValueError):  # containers of arrays cannot be compared
+        if isinstance(choice, np.ndarray) or isinstance(given, np.ndarray):
+            return np.array_equal(choice, given)
+        return bool(choice == given)
+    return False
 
 
 def make_axis(name: str, parameter: Parameter) -> Axis:

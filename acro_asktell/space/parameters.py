@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import KW_ONLY, dataclass
 from itertools import islice
 from typing import Any
+
+import numpy as np
 
 from acro_asktell.checks import flag, number, whole
 
@@ -62,6 +64,12 @@ class Float:
             raise ValueError(f"start must lie between {self.low} and {self.high}, got {self.start}")
         if not 0 < self.scale < 1e200:
             raise ValueError(f"scale must be above 0 and below 1e200, got {self.scale}")
+        walls = [bound for bound in (self.low, self.high) if math.isfinite(bound)]
+        distance = max((abs(self.start - wall) for wall in walls), default=0.0)
+        if distance > 1e300:
+            raise ValueError(f"start must lie within 1e300 of its bound, got {self.start}")
+        if self.step and (distance + self.scale) / self.step > MAX_LEVELS:
+            raise ValueError(f"step={self.step} is too fine for the scale; leave it out")
 
 
 @dataclass(frozen=True)
@@ -93,11 +101,10 @@ class Categorical:
 
     def __post_init__(self) -> None:
         given: Any = self.choices
+        given = given.tolist() if hasattr(given, "tolist") else given
         if isinstance(given, str | bytes | Set) or not isinstance(given, Iterable):
             raise TypeError(f"choices must be a list, such as ['a', 'b'], got {given!r}")
-        choices = tuple(
-            islice(given.tolist() if hasattr(given, "tolist") else given, MAX_CHOICES + 1)
-        )
+        choices = tuple(islice(given, MAX_CHOICES + 1))
         if not choices:
             raise ValueError("choices is empty; give at least one")
         if len(choices) > MAX_CHOICES:
@@ -116,7 +123,7 @@ Parameter = Float | Int | Categorical
 
 def choice_key(choice: Any) -> Any:
     """A hashable stand-in that tells True from 1, and under which NaN equals itself."""
-    if isinstance(choice, float) and math.isnan(choice):
+    if isinstance(choice, float | np.floating) and math.isnan(choice):
         return float, "nan"
     try:
         hash(choice)
@@ -142,4 +149,8 @@ def _check_when(parameter: Parameter) -> None:
         return
     if not isinstance(parameter.when, Mapping):
         raise TypeError(f"when must be a dict such as {{'kind': ['a']}}, got {parameter.when!r}")
-    object.__setattr__(parameter, "when", dict(parameter.when))
+    when = {  # an iterator would be spent by the first optimizer that used it
+        parent: list(islice(values, MAX_CHOICES + 1)) if isinstance(values, Iterator) else values
+        for parent, values in parameter.when.items()
+    }
+    object.__setattr__(parameter, "when", when)

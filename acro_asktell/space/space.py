@@ -197,15 +197,12 @@ def _parameter(name: Any, entry: Any, pairs: tuple[type, ...]) -> Parameter:
         raise TypeError(f"a parameter's name must be a string, got {name!r}")
     if isinstance(entry, Parameter):
         return entry
-    if (
-        type(entry) is str
-        or not (_is_sequence(entry) and isinstance(entry, pairs))
-        or len(entry) != 2
-    ):  # type: ignore[arg-type]
+    bounds: Any = entry
+    if not (isinstance(entry, pairs) and _is_sequence(entry) and len(bounds) == 2):
         raise TypeError(
             f"{name}: expected Float, Int, Categorical or (low, high), got {reprlib.repr(entry)}"
         )
     try:
-        return Float(*entry)  # type: ignore[misc]
+        return Float(*bounds)
     except (TypeError, ValueError) as error:
         raise type(error)(f"{name}: {error}") from None

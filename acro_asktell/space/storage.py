@@ -25,6 +25,9 @@ def dump_space(space: Space) -> dict[str, Any]:
         values = [
             axis.choices[int(c)] if isinstance(axis, ChoiceAxis) else axis.value(c) for c in codes
         ]
+        # A list that equals one of the choices would be taken for that choice, so we pad it.
+        while isinstance(axis, ChoiceAxis) and axis.read(values)[1]:
+            values.append(values[0])
         entries[child]["when"] = {**(entries[child]["when"] or {}), axis.name: values}
     return {"box": space.is_box, "parameters": entries}
 
