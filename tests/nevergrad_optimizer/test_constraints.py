@@ -1,0 +1,104 @@
+import pickle
+
+import nevergrad as ng
+import numpy as np
+import pytest
+
+p = ng.p
+CENTRE, RADIUS = np.array([3.0, -2.0]), np.sqrt(1 / np.pi)  # a disc of 1% of the box
+
+
+def slack(x):
+    return float(RADIUS - np.linalg.norm(x - CENTRE))
+
+
+def inside(x):
+    return slack(x) >= 0
+
+
+def norm(x):
+    return float(np.linalg.norm(x))
+
+
+def never(x):
+    return False
+
+
+def at_least_four(x):
+    return x >= 4
+
+
+def box():
+    return p.Array(shape=(2,), lower=-5, upper=5)
+
+
+@pytest.mark.parametrize("constraint", [slack, inside])
+@pytest.mark.parametrize("name", ["ACRO", "ACROBP"])
+def test_a_cheap_constraint_that_most_of_the_space_violates(name, constraint, seeded, drive):
+    optimizer = seeded(box(), 60, name=name)
+    optimizer.parametrization.register_cheap_constraint(constraint)
+    values = drive(optimizer, norm, 60)
+    assert all(map(inside, values))
+    assert len({value.tobytes() for value in values}) == 60
+    assert optimizer.recommend().loss < norm(CENTRE) - 0.8 * RADIUS
+    assert not optimizer._core.open
+
+
+def test_rejected_candidates_take_no_memory(seeded, drive):
+    optimizer = seeded(box(), name="ACROBP")
+    optimizer.parametrization.register_cheap_constraint(inside)
+    sizes = []
+    for _ in range(2):
+        drive(optimizer, norm, 25)
+        sizes.append(len(pickle.dumps(optimizer.__getstate__()["acro"])))
+    assert sizes[1] < 1.2 * sizes[0]
+
+
+def test_a_constraint_that_nothing_satisfies_ends_in_nevergrads_warning(seeded):
+    optimizer = seeded(box(), 10)
+    optimizer.parametrization.register_cheap_constraint(never)
+    with pytest.warns(ng.errors.FailedConstraintWarning):
+        candidate = optimizer.ask()
+    optimizer.tell(candidate, 1.0)
+    assert not optimizer._core.open
+
+
+def test_a_constraint_on_an_option_does_not_rule_out_the_other_options(seeded, drive):
+    option = p.Scalar(init=0, lower=0, upper=5)
+    option.register_cheap_constraint(at_least_four)
+    values = drive(seeded(p.Choice([-1, option]), name="ACROBP"), float, 15)
+    assert -1 in values and all(value == -1 or value >= 4 for value in values)
+
+
+def test_violations_told_with_the_loss_lead_to_the_boundary(seeded):
+    best = seeded(box(), 120).minimize(norm, constraint_violation=[lambda x: 2 - x[0] - x[1]])
+    assert best.value.sum() >= 2
+    assert best.loss < np.sqrt(2) + 0.05
+
+
+def test_a_penalty_never_reaches_the_reactor(seeded):
+    def run(style):
+        optimizer, values = seeded(box(), 40), []
+        for _ in range(25):
+            candidate = optimizer.ask()
+            values.append(candidate.value.tolist())
+            optimizer.tell(candidate, norm(candidate.value), [1 - candidate.value[0]], style)
+        return values
+
+    assert run(None) == run([1, 1, 1, 1, 1, 1])
+
+
+def test_a_point_that_a_constraint_layer_moved_is_learned_where_it_was_evaluated(seeded, drive):
+    space = ng.ops.constraints.Constraint(lambda x: 2 - x[0], optimizer="OnePlusOne")(box())
+    optimizer = seeded(space, name="ACROBP")
+    values = drive(optimizer, norm, 15)
+    assert optimizer._core.best.x.tolist() == min(values, key=norm).tolist()
+    assert not optimizer._core.open
+
+
+def test_candidates_on_the_tabu_list_are_given_up_and_not_called_failures(seeded, drive):
+    space = p.TransitionChoice(12)
+    space.specify_tabu_length(4)
+    optimizer = seeded(space, name="ACROBP")
+    drive(optimizer, float, 30)
+    assert optimizer._core.told == 30 and not optimizer._core.open
