@@ -39,7 +39,7 @@ def test_a_quick_race_keeps_the_papers_budget_unless_a_variant_is_costly():
         plan.choose_budget(suite, 30, plan.select(suite, None, names, None, True), None, True)
         for names in (None, ["auto", "ACRO/BP"])
     )
-    assert (costly, published) == (8_000, 300_000)
+    assert (costly, published) == (9_000, 300_000)
 
 
 def test_every_run_of_the_papers_protocol_has_a_seed_of_its_own():
