@@ -3,6 +3,7 @@
 from acro_asktell.candidate import Candidate, Result
 from acro_asktell.minimize import minimize
 from acro_asktell.optimizer import ACRO
+from acro_asktell.running.outcome import Outcome
 from acro_asktell.snapshot import Snapshot
 from acro_asktell.space import Categorical, Float, Int
 from acro_asktell.variants import VARIANTS
@@ -14,6 +15,7 @@ __all__ = [
     "Categorical",
     "Float",
     "Int",
+    "Outcome",
     "Result",
     "Snapshot",
     "minimize",

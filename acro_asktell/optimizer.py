@@ -7,12 +7,13 @@ from collections.abc import Mapping, Sequence
 from threading import RLock
 from typing import Any
 
+from acro_asktell import checkpoint
 from acro_asktell.campaign import Campaign, Options
 from acro_asktell.candidate import Candidate, Result, _Point, read_constraints, read_id, read_ticket
 from acro_asktell.checks import flag, number, whole
 from acro_asktell.reactor.protocol import NO_TICKET
 from acro_asktell.snapshot import Snapshot, take_snapshot
-from acro_asktell.space import Parameter, Space, SpaceLike
+from acro_asktell.space import Categorical, Parameter, Space, SpaceLike
 from acro_asktell.variants import check_settings
 
 STATE_VERSION = 1
@@ -233,6 +234,23 @@ class ACRO:
         return f"<ACRO {self.variant}: {self.told} told, {len(self.open)} open, best {best}>"
 
     # Stopping and going on.
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a checkpoint. A kill or a full disk leaves the last good one in place."""
+        with self._lock:  # held to the end, so that an older state never lands on a newer one
+            for name, parameter in self._campaign.space.parameters.items():
+                if isinstance(parameter, Categorical):
+                    checkpoint.check_choices(name, parameter.choices)
+            checkpoint.write(path, self.to_state())
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> ACRO:
+        """An optimizer that continues exactly as the one that was saved."""
+        state = checkpoint.read(path)
+        try:
+            return cls.from_state(state)
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from error
 
     def to_state(self) -> dict[str, Any]:
         """All that `from_state` needs: dicts, lists, scalars, arrays, and your own choices."""

@@ -1,0 +1,126 @@
+"""The commands and their options."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from acro_asktell.cli import bench, commands
+from acro_asktell.cli.numerals import NOT_FINITE, readings
+
+MAX_COUNT = 10_000  # candidates in one ask
+USAGE_ERROR = 2
+PICTURES = ("overview", "best", "parameters", "reactor")
+EXAMPLE = """\
+example:
+  acro new run.acro --space space.toml
+  acro ask run.acro
+  acro tell run.acro 0 -3e-3
+  acro status run.acro"""
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options, allow_abbrev=False)  # or each new option would break scripts
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(USAGE_ERROR, f"acro: {' '.join(message.split())} (see {self.prog} --help)\n")
+
+
+class ShowVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print("acro-asktell", version("acro-asktell"))
+        parser.exit()
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = Parser(
+        prog="acro",
+        description="Optimize an expensive objective from a shell or a spreadsheet.",
+        epilog=EXAMPLE,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Callable[[Any], None], summary: str) -> argparse.ArgumentParser:
+        sub = subparsers.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        sub.add_argument("file", metavar="FILE", help="the campaign's checkpoint")
+        sub.set_defaults(run=run, correct=name == "correct")
+        return sub
+
+    _new(command("new", commands.new, "start a campaign"))
+    _ask(command("ask", commands.ask, "get points to evaluate"))
+    _tell(command("tell", commands.tell, "report a result, or a filled sheet"))
+    _tell(command("correct", commands.tell, "replace results that were told wrongly"))
+    option = command("abandon", commands.abandon, "give up open candidates").add_argument
+    option("ids", metavar="ID", nargs="+", type=int, help="as ask gave it")
+    option = command("status", commands.status, "show what is told, open and best").add_argument
+    option("--json", action="store_true", help="print one JSON object")
+    export = command("export", commands.export, "write the history as a sheet")
+    export.add_argument("--open", action="store_true", help="write the open candidates instead")
+    _formats(export)
+    option = command("plot", commands.plot, "draw the campaign").add_argument
+    option("--kind", choices=PICTURES, default=PICTURES[0], help="default: overview, of all three")
+    option("-o", "--out", metavar="IMAGE", help="default: a PNG beside FILE")
+    bench.add_parser(subparsers)
+    return parser.parse_args([" " + word if _is_negative(word) else word for word in argv])
+
+
+def _is_negative(word: str) -> bool:
+    """argparse takes -3e-3 for an option, unless it begins with a blank."""
+    return word.startswith("-") and bool(readings(word) or NOT_FINITE.fullmatch(word.lower()))
+
+
+def _new(parser: argparse.ArgumentParser) -> None:
+    option = parser.add_argument
+    option("--space", metavar="TOML", required=True, help="a file with a table for each parameter")
+    option("--maximize", action="store_true", help="higher values are better")
+    option("--seed", metavar="N", type=int, help="makes the run repeatable")
+    option("--budget", metavar="N", type=int, help="planned evaluations; it paces, never stops")
+    option("--variant", default="auto", help="auto (default), or a published one such as ACRO/BP")
+    option("--encoding", metavar="NAME", help="the code page of TOML, if it is not Unicode")
+
+
+def _ask(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-n", dest="count", metavar="N", type=_count, default=1, help="how many")
+    _formats(parser)
+
+
+def _formats(parser: argparse.ArgumentParser) -> None:
+    either = parser.add_mutually_exclusive_group().add_argument
+    either("--json", action="store_true", help="one JSON object a line")
+    either("--csv", action="store_true", help="a sheet")
+    option = parser.add_argument
+    option("--decimal", choices=commands.MARKS, help="comma: write 0,5 and separate by semicolons")
+    option("-o", "--out", metavar="PATH", help="write a new file: a sheet, unless --json")
+
+
+def _tell(parser: argparse.ArgumentParser) -> None:
+    option = parser.add_argument
+    option("id", metavar="ID", nargs="?", type=int, help="as ask gave it")
+    option("value", metavar="VALUE", nargs="?", help="a number, or the word failed")
+    several: dict[str, Any] = {"action": "append", "default": []}
+    option("--set", metavar="NAME=VALUE", help="a parameter as it was really run", **several)
+    option("--constraint", metavar="X", help="feasible if 0 or less; repeat for more", **several)
+    option("--decimal", choices=commands.MARKS, help="the decimal mark, where 1,234 leaves a doubt")
+    sheet = parser.add_argument_group("a sheet, in place of ID and VALUE")
+    option = sheet.add_argument
+    option("--csv", metavar="SHEET", help="a filled sheet, or - for standard input")
+    option("--value-column", metavar="HEADING", help="the results' column (default: value)")
+    option("--encoding", metavar="NAME", help="the code page, where it cannot be recognised")
+    option("--outside", action="store_true", help="accept earlier experiments outside the space")
+    either = sheet.add_mutually_exclusive_group().add_argument
+    trust: dict[str, Any] = {"dest": "trust", "action": "store_const"}
+    either("--as-asked", const="asked", help="ignore the parameters of rows with an id", **trust)
+    either("--as-run", const="run", help="take each parameter exactly as written", **trust)
+
+
+def _count(text: str) -> int:
+    if not re.fullmatch(r"\d{1,9}", text) or not 1 <= int(text) <= MAX_COUNT:
+        raise argparse.ArgumentTypeError(f"must be from 1 to {MAX_COUNT}, got {text.strip()}")
+    return int(text)

@@ -1,0 +1,1 @@
+"""Sheets: candidates and results as CSV, for a spreadsheet and back from one."""

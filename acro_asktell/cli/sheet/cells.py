@@ -1,0 +1,85 @@
+"""What a table's cells mean: which mark is the decimal one, and which choice a word is."""
+
+from __future__ import annotations
+
+import reprlib
+from decimal import Decimal
+
+from acro_asktell.checks import unknown
+from acro_asktell.cli.numerals import COMMA, OTHER, POINT, read_number, readings, rounds_to
+from acro_asktell.cli.sheet.layout import ID, REACTION, STATUS, Layout
+from acro_asktell.cli.sheet.table import Column, Table
+from acro_asktell.cli.text import fold
+
+UNUSED = ("-", "--", "n/a", "na", "nan", "none")  # typed for a parameter that is switched off
+
+
+class Marks:
+    """The decimal mark for a cell such as 1,234, as far as the rest of the sheet proves it."""
+
+    def __init__(self, table: Table, layout: Layout, given: str | None) -> None:
+        self._table, self._given = table, given
+        self._numeric = set(table.columns) - {ID, STATUS, REACTION} - layout.labels.keys()
+        self._proof: dict[Column, set[tuple[str, bool]]] | None = None
+
+    def of(self, column: Column, cell: str) -> str | None:
+        if self._given or len(set(readings(cell).values())) < 2:
+            return self._given
+        mark = COMMA if COMMA in cell else POINT
+        proof = self._proofs()
+        here, anywhere = proof[column], {m for found in proof.values() for m, _ in found}
+        decimal, grouping = any(m == mark for m, _ in here), (OTHER[mark], True) in here
+        if decimal != grouping:
+            return mark if decimal else OTHER[mark]
+        if not anywhere and mark == POINT and self._table.separator != ";":
+            return POINT
+        return mark if anywhere == {mark} else None
+
+    def _proofs(self) -> dict[Column, set[tuple[str, bool]]]:
+        """For each column: the marks that a cell proves, and whether it also groups thousands."""
+        if self._proof is None:
+            self._proof = {column: set() for column in self._numeric}
+            for row in self._table.rows:
+                for column in self._numeric & row.cells.keys():
+                    if len(found := readings(cell := row.cells[column])) == 1:
+                        [mark] = found
+                        self._proof[column].add((mark, OTHER[mark] in cell))
+        return self._proof
+
+
+def read_parameter(
+    layout: Layout, marks: Marks, position: int, cell: str, asked: float | None
+) -> Decimal | None:
+    """A parameter's number or its choice's index. What was asked settles a doubt."""
+    name = layout.space.names[position]
+    conditional = layout.space.parameters[name].when
+    if position in layout.labels:
+        if conditional and fold(cell) in UNUSED and not layout.choices[position].find(cell)[1]:
+            return None
+        return Decimal(read_choice(layout, position, cell, asked))
+    if conditional and fold(cell) in UNUSED:
+        return None
+    for shown in readings(cell).values():
+        if asked is not None and rounds_to(asked, shown):
+            return shown
+    return read_number(cell, name, marks.of(position, cell))
+
+
+def read_choice(layout: Layout, position: int, cell: str, asked: float | None) -> int:
+    name, labels = layout.space.names[position], layout.labels[position]
+    _, found = layout.choices[position].find(cell)
+    if asked is not None and (asked in found or (not found and _rounded(labels[int(asked)], cell))):
+        return int(asked)
+    if not found:
+        raise ValueError(f"{name} has the {unknown('choice', cell[:100], labels)}")
+    if len(found) > 1:
+        raise ValueError(
+            f"{name} is {reprlib.repr(cell)}, which may mean "
+            f"{labels[found[0]]} or {labels[found[1]]}; spell it as one of those"
+        )
+    return found[0]
+
+
+def _rounded(label: str, cell: str) -> bool:
+    number = readings(label).get(POINT)
+    return number is not None and any(rounds_to(float(number), n) for n in readings(cell).values())

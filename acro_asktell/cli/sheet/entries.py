@@ -1,0 +1,142 @@
+"""From a table's rows to checked results. Nothing is told here."""
+
+from __future__ import annotations
+
+import re
+import reprlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from acro_asktell.candidate import Candidate, Result
+from acro_asktell.cli.numerals import read_value, readings
+from acro_asktell.cli.sheet.cells import Marks, read_parameter
+from acro_asktell.cli.sheet.layout import CONSTRAINT, ID, STATUS, VALUE, Layout
+from acro_asktell.cli.sheet.rounding import Precision
+from acro_asktell.cli.sheet.table import Row, Table
+from acro_asktell.cli.text import fold
+from acro_asktell.optimizer import ACRO
+from acro_asktell.space import Values
+
+Trust = Literal["asked", "run"] | None  # whose numbers count where a row has an id
+
+
+@dataclass
+class Entry:
+    row: int
+    known: Candidate | Result | None  # None for an earlier experiment
+    shown: dict[int, Decimal]  # the parameters' cells
+    value: Decimal
+    constraints: list[Decimal] | None  # None if the sheet has no such column
+    estimate: bool
+    values: Values  # the point as it was run
+    outside: str = ""  # why that is not in the space
+
+    @property
+    def changed(self) -> bool:
+        return self.known is not None and self.values != self.known._values()
+
+
+@contextmanager
+def in_row(number: int) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"row {number}: {error}") from None
+
+
+class Reader:
+    def __init__(
+        self, optimizer: ACRO, layout: Layout, table: Table, mark: str | None, trust: Trust
+    ) -> None:
+        self._optimizer, self._layout, self._table, self._trust = optimizer, layout, table, trust
+        self._marks = Marks(table, layout, mark)
+        self._told = {result.id: result for result in optimizer.history}
+        limits = [c for c in table.columns if isinstance(c, str) and c.startswith(CONSTRAINT)]
+        self._constraints = sorted(limits, key=lambda column: (len(column), column))
+
+    def entries(self) -> list[Entry]:
+        """One for each row that has a value."""
+        entries = []
+        for row in self._table.rows:
+            with in_row(row.number):
+                if VALUE in row.cells:
+                    entries.append(self._entry(row))
+                elif re.match(r"\d", row.cells.get(ID, "")):  # or else it is a remark
+                    self._known(row.cells[ID])
+        columns = [self._precision(entries, i) for i in range(self._layout.space.size)]
+        for entry in entries:
+            with in_row(entry.row):
+                self._settle(entry, columns)
+        return entries
+
+    def _entry(self, row: Row) -> Entry:
+        layout, cells = self._layout, row.cells
+        known = self._known(cells[ID]) if ID in cells else None
+        asked: Values = list(known._values()) if known else [None] * layout.space.size
+        shown = {}
+        for column, cell in cells.items():
+            if isinstance(column, int) and not (known and self._trust == "asked"):
+                number = read_parameter(layout, self._marks, column, cell, asked[column])
+                if number is not None:
+                    shown[column] = number
+        value, estimate = self._number(row, VALUE), fold(cells.get(STATUS, "")) == "estimate"
+        return Entry(row.number, known, shown, value, self._limits(row), estimate, asked)
+
+    def _known(self, cell: str) -> Candidate | Result:
+        ids = {int(number) for number in readings(cell).values() if number == int(number)}
+        cure = "clear it if the row is an earlier experiment, or remove the row"
+        if len(ids) != 1:
+            raise ValueError(f"the id {reprlib.repr(cell)} is not a candidate's; {cure}")
+        id = ids.pop()
+        try:
+            return self._told.get(id) or self._optimizer.get(id)
+        except ValueError:
+            raise ValueError(f"the id {cell} was never asked for; {cure}") from None
+
+    def _number(self, row: Row, column: str) -> Decimal:
+        cell = row.cells[column]
+        return read_value(cell, column, self._marks.of(column, cell))
+
+    def _limits(self, row: Row) -> list[Decimal] | None:
+        filled = [column for column in self._constraints if column in row.cells]
+        if gaps := [c for c in self._constraints[: len(filled)] if c not in filled]:
+            raise ValueError(f"{gaps[0]} is blank, though a later constraint is given")
+        return [self._number(row, column) for column in filled] if self._constraints else None
+
+    def _precision(self, entries: list[Entry], position: int) -> Precision:
+        pairs = [
+            (asked, entry.shown[position])
+            for entry in entries
+            if position in entry.shown and (asked := entry.values[position]) is not None
+            if not (isinstance(entry.known, Result) and entry.known.reaction == "foreign")
+        ]
+        return Precision(self._layout.space.axes[position], pairs)
+
+    def _settle(self, entry: Entry, columns: list[Precision]) -> None:
+        """Put the cells that differ from what was asked into the entry's point."""
+        space, changed = self._layout.space, entry.known is None
+        for position, shown in entry.shown.items():
+            if not self._is_as_asked(entry, position, columns[position]):
+                entry.values[position], changed = self._layout.number(position, shown), True
+        if not changed:
+            return
+        params = space.params(entry.values)
+        try:
+            entry.values, _ = space.read(params, partial=False, outside=False)
+        except ValueError as error:
+            try:
+                entry.values, _ = space.read(params, partial=False, outside=True)
+            except ValueError:
+                raise error from None
+            entry.outside = str(error)
+
+    def _is_as_asked(self, entry: Entry, position: int, column: Precision) -> bool:
+        asked, shown = entry.values[position], entry.shown[position]
+        if asked is None or position in self._layout.labels or self._trust == "run":
+            return asked == shown
+        if isinstance(entry.known, Result):  # the first import has judged this cell
+            return column.may_be_rounding(asked, shown)
+        return column.is_rounding(asked, shown)

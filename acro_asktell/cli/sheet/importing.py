@@ -1,0 +1,146 @@
+"""Tell an optimizer what a filled sheet holds. After an error, the optimizer must be dropped."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+
+from acro_asktell.candidate import Candidate, Result
+from acro_asktell.cli.numerals import alike
+from acro_asktell.cli.sheet.entries import Entry, Reader, Trust, in_row
+from acro_asktell.cli.sheet.layout import VALUE, Layout
+from acro_asktell.cli.sheet.matching import Matcher
+from acro_asktell.cli.sheet.table import read_table
+from acro_asktell.optimizer import ACRO
+
+LISTED = 10  # how many rows or columns a report names
+TOLD, CHANGED, ADDED = "told", "told with changed parameters", "added as earlier experiments"
+CORRECTED, KNOWN, BLANK = "corrected", "already known", "without a value"
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user said about the sheet."""
+
+    encoding: str | None = None
+    mark: str | None = None
+    value_heading: str = VALUE
+    trust: Trust = None
+    outside: bool = False  # whether an earlier experiment may lie outside the space
+    correct: bool = False  # whether a row may replace a result
+
+
+def import_sheet(optimizer: ACRO, data: bytes, choices: Choices) -> str:
+    """Returns one line on what was done."""
+    layout = Layout(optimizer)
+    table = read_table(data, layout, choices.encoding, choices.value_heading)
+    entries = Reader(optimizer, layout, table, choices.mark, choices.trust).entries()
+    plan = _Planner(optimizer, entries, choices).plan()
+    rows: dict[str, list[int]] = defaultdict(list, {TOLD: []})
+    for entry, action in zip(entries, plan, strict=True):
+        rows[action].append(entry.row)
+        if action != KNOWN:
+            with in_row(entry.row):
+                _apply(optimizer, layout, entry)
+    if blank := [row.number for row in table.rows if VALUE not in row.cells]:
+        rows[BLANK] = blank
+    report = ", ".join(_count(action, numbers) for action, numbers in rows.items())
+    ignored = ", ".join(map(repr, table.ignored[:LISTED]))
+    return report + (f"; ignored columns: {ignored}" if ignored else "")
+
+
+class _Planner:
+    """Decides what each entry does, and finds every fault before the slow part begins."""
+
+    def __init__(self, optimizer: ACRO, entries: list[Entry], choices: Choices) -> None:
+        self._entries, self._choices = entries, choices
+        named = {entry.known.id for entry in entries if entry.known}
+        unnamed = any(entry.known is None for entry in entries)
+        history = [r for r in optimizer.history if r.id not in named] if unnamed else []
+        self._results = Matcher({r.id: (*r._values(), _finite(r.value)) for r in history})
+        self._open = Matcher({c.id: tuple(c._values()) for c in optimizer.open})
+        self._first: dict[int, Entry] = {}
+
+    def plan(self) -> list[str]:
+        actions = []
+        for entry in self._entries:
+            with in_row(entry.row):
+                actions.append(self._named(entry, entry.known) if entry.known else self._new(entry))
+        return actions
+
+    def _new(self, entry: Entry) -> str:
+        numbers = (*entry.values, _finite(float(entry.value)))
+        if self._results.take(numbers, [*_cells(entry), entry.value]) is not None:
+            return KNOWN
+        if entry.outside and not self._choices.outside:
+            raise ValueError(f"{entry.outside}; mend it, or pass --outside to learn from it anyway")
+        return ADDED
+
+    def _named(self, entry: Entry, known: Candidate | Result) -> str:
+        if (first := self._first.setdefault(known.id, entry)) is not entry:
+            if first.values != entry.values or not _agrees(entry, *_told(first)):
+                raise ValueError(
+                    f"row {first.row} has another result for id {known.id}; "
+                    "remove one, or clear the id of a repeat"
+                )
+            return KNOWN
+        if entry.outside and entry.changed:
+            raise ValueError(f"{entry.outside}; mend it, or clear the id and pass --outside")
+        if isinstance(known, Candidate):
+            self._check_id(entry, known)
+            return CHANGED if entry.changed else TOLD
+        if not entry.changed and _agrees(entry, known.value, known.constraints):
+            return KNOWN
+        if not self._choices.correct:
+            what = "other parameters" if entry.changed else f"another result, {known.value}"
+            raise ValueError(f"id {known.id} already has {what}; acro correct --csv replaces it")
+        return CORRECTED
+
+    def _check_id(self, entry: Entry, known: Candidate) -> None:
+        """Catch a column that was sorted without the others. On a grid, it could be chance."""
+        if entry.changed and not known._space.discrete.all() and self._choices.trust is None:
+            other = self._open.take(tuple(entry.values), _cells(entry))
+            if other not in (None, known.id):
+                raise ValueError(
+                    f"the id is {known.id}, but the parameters are those of candidate {other}; "
+                    "mend the id, or pass --as-run"
+                )
+
+
+def _apply(optimizer: ACRO, layout: Layout, entry: Entry) -> None:
+    value, limits = _told(entry)
+    params = layout.space.params(entry.values)
+    known = entry.known or optimizer.adopt(params, strict=False)
+    as_run = params if entry.changed else None
+    if isinstance(known, Result):
+        given = None if entry.constraints is None else limits
+        optimizer.correct(known.id, value, constraints=given, params=as_run)
+    else:
+        optimizer.tell(known, value, constraints=limits, params=as_run, estimate=entry.estimate)
+
+
+def _told(entry: Entry) -> tuple[float, tuple[float, ...]]:
+    return float(entry.value), tuple(map(float, entry.constraints or ()))
+
+
+def _agrees(entry: Entry, value: float, constraints: tuple[float, ...]) -> bool:
+    shown = entry.constraints
+    same = shown is None or (len(shown) == len(constraints) and all(map(alike, constraints, shown)))
+    return same and alike(value, entry.value)
+
+
+def _cells(entry: Entry) -> list[Decimal | None]:
+    return [entry.shown.get(position) for position in range(len(entry.values))]
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _count(action: str, rows: list[int]) -> str:
+    if action in (TOLD, KNOWN, ADDED):
+        return f"{len(rows)} {action}"
+    listing = ", ".join(map(str, rows[:LISTED])) + (", ..." if len(rows) > LISTED else "")
+    return f"{len(rows)} {action} (row{'s' if len(rows) > 1 else ''} {listing})"

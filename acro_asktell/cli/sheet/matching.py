@@ -1,0 +1,59 @@
+"""Recognise a row by its numbers, even after a spreadsheet has shortened them."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from acro_asktell.cli.numerals import DISPLAY, alike, digits
+
+Numbers = tuple[float | None, ...]
+SHORTENED = 5  # a cell with fewer digits has lost none
+
+
+class Matcher:
+    """Pairs rows with records. Each record is given out once, so that repeats all count."""
+
+    def __init__(self, records: dict[int, Numbers]) -> None:
+        self._free = records
+        self._exact: dict[Numbers, list[int]] = {}
+        for id, numbers in reversed(records.items()):
+            self._exact.setdefault(numbers, []).append(id)
+        self._sorted: dict[int, list[tuple[float, int]]] = {}
+
+    def take(self, numbers: Numbers, shown: Sequence[Decimal | None]) -> int | None:
+        """The id of a record with these numbers. `shown` has their cells, where there are any."""
+        for id in self._near(numbers, shown):
+            record = self._free.get(id)
+            if record is not None and all(map(_same, record, numbers, shown)):
+                del self._free[id]
+                return id
+        return None
+
+    def _near(self, numbers: Numbers, shown: Sequence[Decimal | None]) -> Iterator[int]:
+        exact = self._exact.get(numbers, [])
+        while exact:
+            yield exact.pop()
+        long = [i for i, cell in enumerate(shown) if cell and digits(cell) >= SHORTENED]
+        windows = [(i, self._window(i, float(shown[i] or 0))) for i in long]
+        if windows:
+            column, window = min(windows, key=lambda pair: len(pair[1]))
+            yield from (self._sorted[column][place][1] for place in window)
+
+    def _window(self, column: int, number: float) -> range:
+        if column not in self._sorted:
+            pairs = ((numbers[column], id) for id, numbers in self._free.items())
+            self._sorted[column] = sorted((n, id) for n, id in pairs if n is not None)
+        ordered, reach = self._sorted[column], abs(number) * float(DISPLAY)
+        return range(
+            bisect_left(ordered, (number - reach, -1)),
+            bisect_right(ordered, (number + reach, math.inf)),
+        )
+
+
+def _same(recorded: float | None, number: float | None, shown: Decimal | None) -> bool:
+    if recorded is None or number is None or shown is None:
+        return recorded == number
+    return recorded == number or alike(recorded, shown)

@@ -1,0 +1,50 @@
+"""Whether a parameter's cell shows the asked number rounded, or another number that was run."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+from acro_asktell.cli.numerals import digits, last_place, rounds_to
+from acro_asktell.space.axes import Axis
+
+SLIGHT = 0.005  # as a share of the range: so small a difference is not worth a question
+COARSE = 0.05  # and so large a one may well have been meant
+WITNESSES = 3  # this many rounded cells in a column are a number format, not chance
+SIGNIFICANT = 3  # with this many digits before them, final zeros may be rounding, as in 1230
+
+
+class Precision:
+    """How finely one column is written, judged by its cells that fit what was asked."""
+
+    def __init__(self, axis: Axis, pairs: list[tuple[float, Decimal]]) -> None:
+        self._axis = axis
+        fitting = [(asked, shown) for asked, shown in pairs if rounds_to(asked, shown)]
+        self._place = min((last_place(shown) for _, shown in fitting), default=0)
+        self._digits = max((digits(shown) for _, shown in fitting), default=0)
+        self._rounded = sum(asked != float(shown) for asked, shown in fitting)
+
+    def is_rounding(self, asked: float, shown: Decimal) -> bool:
+        if asked == float(shown):
+            return True
+        axis = self._axis
+        number, valid = axis.read(float(shown))
+        share = 1.0 if number is None else abs(axis.coordinate(number) - axis.coordinate(asked))
+        if not self.may_be_rounding(asked, shown):
+            return False
+        if share <= SLIGHT:
+            return True
+        if not rounds_to(asked, shown, max(self._place, shown.adjusted() + 1 - self._digits)):
+            return False  # the other cells have more digits, so this one was typed
+        if axis.log:  # a number format rounds on a straight scale
+            share = min(share, abs(float(shown) - asked) / (axis.high - axis.low))
+        if share <= COARSE or self._rounded >= WITNESSES or not valid:
+            return True
+        raise ValueError(
+            f"{axis.name} is {shown}, which may be the asked {asked:.6g} rounded, or a change; "
+            "pass --as-asked or --as-run"
+        )
+
+    def may_be_rounding(self, asked: float, shown: Decimal) -> bool:
+        short = shown.normalize()
+        padded = last_place(shown) == 0 and digits(short) >= SIGNIFICANT and not self._axis.step
+        return rounds_to(asked, short if padded else shown)

@@ -1,0 +1,183 @@
+"""space.toml: one table a parameter. docs/formats.md describes it."""
+
+from __future__ import annotations
+
+import re
+import sys
+from typing import Any
+
+from acro_asktell.checks import unknown
+from acro_asktell.cli.numerals import POINT, read_number
+from acro_asktell.cli.text import PLAIN, UNREADABLE, decode, fold, read_bytes, tidy
+from acro_asktell.space import Categorical, Float, Int, Parameter, Space
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
+
+MAX_MEGABYTES = 1
+VERSION = 1
+NUMBERS = ("low", "high", "step", "start", "scale")
+KEYS = ("low", "high", "log", "step", "choices", "type", "when", "start", "scale")
+# Other tools' words, which no spelling distance would find.
+FOREIGN_KEYS = {"min": "low", "minimum": "low", "max": "high", "maximum": "high"} | dict.fromkeys(
+    ("values", "options", "levels", "categories"), "choices"
+)
+TYPES = ("float", "int", "categorical")
+OPTIONS = ("maximize", "seed", "budget", "variant")
+EXAMPLE = "write a table for each, such as [x] with low = 0.0 and high = 1.0 on the lines below"
+
+# A comment or a string, which repairs leave alone; curly quotes count as straight ones.
+_QUOTED = re.compile(
+    r"""(\#.*|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'"""
+    r"""|[\u201c\u201e][^\u201c-\u201e\n]*[\u201c\u201d]|\u2018[^\u2018\u2019\n]*\u2019)"""
+)
+_BARE_NUMBER = re.compile(rf"(?im)^([ \t]*(?:{'|'.join(NUMBERS)})[ \t]*=[ \t]*)([-+.,\d][^#\n]*)")
+
+
+def read_space(path: str, encoding: str | None = None) -> dict[str, Parameter]:
+    data = read_bytes(path, MAX_MEGABYTES)
+    try:
+        tables = _parse(_text(data, encoding))
+        _take_version(tables)
+        if not tables:
+            raise ValueError(f"there is no parameter; {EXAMPLE}")
+        parameters = {name: _parameter(name, table) for name, table in tables.items()}
+        Space(parameters)  # checks the conditions
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{path}: {error}") from None
+    return parameters
+
+
+# From bytes to tables.
+
+
+def _text(data: bytes, encoding: str | None) -> str:
+    if (text := decode(data, encoding)) is not None:
+        return text
+    text = tidy(data.decode(errors="replace"))
+    for number, line in enumerate(text.split("\n"), 1):
+        if UNREADABLE in _QUOTED.sub(lambda part: "" if part[0][0] == "#" else part[0], line):
+            raise ValueError(
+                f"line {number} is not UTF-8; save the file as UTF-8, "
+                "or name its code page, as in --encoding cp1252"
+            )
+    return text  # only comments were unreadable
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(_repair(text))
+    except RecursionError:
+        raise ValueError("lists or tables are nested too deeply") from None
+    except tomllib.TOMLDecodeError as error:
+        where = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(where[1]) - 1].strip()[:60] if where else ""
+        hint = "; text needs quotes" if "Invalid value" in str(error) and '"' not in line else ""
+        raise ValueError(f"not TOML: {error}" + (f": {line!r}{hint}" if line else "")) from None
+
+
+def _repair(text: str) -> str:
+    """Mend what is not TOML but has one meaning. Lines keep their numbers."""
+    parts = _QUOTED.split(re.sub(r"(?m)^```\w*[ \t]*$", "", text))
+    for i, part in enumerate(parts):
+        if i % 2 == 0:
+            parts[i] = re.sub(
+                r"(?i)([=,\[]\s*)(true|false)\b(?![ \t]*=)",
+                lambda found: found[0].lower(),
+                part.translate(PLAIN),
+            )
+        elif not part[0].isascii():
+            parts[i] = part[0].translate(PLAIN) + part[1:-1] + part[-1].translate(PLAIN)
+    text = _BARE_NUMBER.sub(_quote_number, "".join(parts))
+    return re.sub(r"(?m)^[ \t]*\[([\w /()%°-]+)\]", lambda name: f'["{name[1].strip()}"]', text)
+
+
+def _quote_number(line: re.Match[str]) -> str:
+    """Leave the likes of 0,5 and .5 to `_number`."""
+    return f'{line[1]}"{line[2].strip()}" '
+
+
+def _take_version(tables: dict[str, Any]) -> None:
+    if isinstance(tables.get("version"), int) and (version := tables.pop("version")) != VERSION:
+        raise ValueError(f"it has version {version}, and this release reads version {VERSION}")
+
+
+# From a table to a parameter.
+
+
+def _parameter(name: str, table: Any) -> Parameter:
+    if not isinstance(table, dict):
+        if fold(name) in OPTIONS:
+            raise ValueError(f"{name} is not part of the space; pass --{fold(name)} to acro new")
+        raise ValueError(f"{name} is not a table of a parameter; {EXAMPLE}")
+    try:
+        keys = _keys(name, table)
+        kind = fold(str(keys.pop("type", "")))
+        if kind and kind not in TYPES:
+            raise unknown("type", kind, TYPES)
+        if "choices" in keys or kind == "categorical":
+            return _categorical(keys, kind)
+        return _numeric(keys, kind)
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"[{name}]: {error}") from None
+
+
+def _keys(name: str, table: dict[str, Any]) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    for given, value in table.items():
+        key = fold(given)
+        if key in keys:
+            raise ValueError(f"{key} is given twice; remove one")
+        if key in FOREIGN_KEYS:
+            raise ValueError(f"unknown key {given!r}; did you mean {FOREIGN_KEYS[key]!r}?")
+        if key not in KEYS and isinstance(value, dict):
+            raise ValueError(f'tables do not nest; write [{given}] or ["{name}.{given}"]')
+        if key not in KEYS:
+            raise unknown("key", given, KEYS)
+        keys[key] = value
+    return keys
+
+
+def _categorical(keys: dict[str, Any], kind: str) -> Categorical:
+    if extra := [key for key in keys if key not in ("choices", "when")]:
+        raise ValueError(f"{extra[0]} does not go with choices; remove one of them")
+    choices = keys.get("choices")
+    if not isinstance(choices, list):
+        raise ValueError(f'choices must be a list, such as ["a", "b"], got {choices!r}')
+    if kind == "float":
+        keys["choices"] = [float(c) if type(c) is int else c for c in choices]
+    return Categorical(**keys)
+
+
+def _numeric(keys: dict[str, Any], kind: str) -> Float | Int:
+    if missing := [key for key in ("low", "high") if key not in keys]:
+        raise ValueError(f"{missing[0]} is missing; give low and high, or choices")
+    numbers = {key: _number(key, keys[key]) for key in NUMBERS if key in keys}
+    keys.update(numbers)
+    if isinstance(log := keys.get("log"), str):
+        keys["log"] = {"true": True, "false": False}.get(fold(log), log)
+    if kind == "float" or (not kind and any(type(n) is float for n in numbers.values())):
+        return Float(**keys)
+    if "start" in keys or "scale" in keys:
+        raise ValueError("start and scale are for a real parameter with low = -inf or high = inf")
+    return Int(**keys)
+
+
+def _number(key: str, value: Any) -> float:
+    """As in TOML, a number is whole if it is written without a fraction or an exponent."""
+    if type(value) in (int, float):
+        return value  # type: ignore[no-any-return]
+    if not isinstance(value, str):
+        raise ValueError(f"{key} must be a number, got {value!r}")
+    text = fold(value).replace("_", "")
+    if text.lstrip("+-") == "inf":
+        return float(text)
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise ValueError(f"{key} = {value} has two meanings; use a decimal point, and no comma")
+    number = read_number(text, key, POINT)
+    return int(number) if re.fullmatch(r"[+-]?[\d ']+", text) else float(number)
