@@ -29,6 +29,7 @@ COLUMNS = 4
 MAX_PANELS = 24  # parameters in one picture
 MAX_LABELS, LABEL_LENGTH = 12, 24  # of the choices on one axis
 LOG_RATIO = 100  # positive values that span this factor get a logarithmic axis
+LIMIT = 1e100  # larger sizes are drawn here, since matplotlib's margins would overflow
 CROWD = 2_000  # above this many points, they are drawn small, and as pixels in a vector file
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY = (
@@ -88,7 +89,7 @@ class _Data:
         self.space = Space(optimizer.space)
         self.order = np.arange(1, len(self.results) + 1)
         self.status = np.array([result.status for result in self.results])
-        self.values = np.clip([result.value for result in self.results], -1e300, 1e300)
+        self.values = np.clip([result.value for result in self.results], -LIMIT, LIMIT)
         self.ok, self.failed = self.status == "ok", self.status == "failed"
         sign = -1 if optimizer.maximize else 1
         lowest = np.minimum.accumulate(np.where(self.ok, sign * self.values, np.inf))
@@ -155,13 +156,14 @@ def _value_axis(axes: Axes, data: _Data) -> None:
 
 def _fit_scale(axes: Axes, values: Array) -> None:
     """Logarithmic if the values span decades; with zeros or both signs, linear around 0."""
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    sizes = np.abs(values[np.abs(values) > 1 / LIMIT])
     if not sizes.size:
         return
     if values.min() > 0 and sizes.max() / LOG_RATIO > sizes.min():
         axes.set_yscale("log")
     elif sizes.max() / LOG_RATIO > (typical := float(np.median(sizes))):
         axes.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(typical)))
+    axes.autoscale(axis="y")  # the margins were those of a straight scale
 
 
 def _draw_parameters(figure: FigureBase, data: _Data, names: list[str]) -> None:
@@ -222,15 +224,20 @@ def _draw_reactor(figure: FigureBase, data: _Data) -> None:
     trace = data.optimizer.trace()
 
     def series(name: str) -> Array:
-        return np.array([getattr(snapshot, name) for snapshot in trace], float)
+        return np.array([getattr(snapshot, name) for snapshot in trace], float).clip(-LIMIT, LIMIT)
 
-    _style(energy, "Energy, summed over the molecules")
+    _style(energy, "Energy")
     kinds = {"potential": BLUE, "kinetic": ORANGE, "buffer": GREEN}
     for name, color in kinds.items():
         energy.plot(data.order, series(name), color=color, label=name)
     _fit_scale(energy, np.concatenate([series(name) for name in kinds]))
     energy.legend(
-        frameon=False, ncols=3, fontsize="small", loc="lower right", bbox_to_anchor=(1, 1)
+        frameon=False,
+        ncols=3,
+        borderaxespad=0,
+        fontsize="small",
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
     )
     _style(population, "Molecules")
     population.step(data.order, series("population"), where="post", color=BLUE)
@@ -254,4 +261,5 @@ def _draw_gains(axes: Axes, data: _Data) -> None:
             axes.scatter(data.order[won], row[won], color=color, s=30)
             labels.append(f"{name}: {won.sum()} of {made.sum()}")
     axes.set_yticks(range(len(labels)), labels)
+    axes.tick_params(axis="y", left=False, labelleft=False, labelright=True)
     axes.set_ylim(len(labels) - 0.5, -0.5)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import threading
 from collections.abc import Callable
@@ -19,6 +20,7 @@ class Interrupts:
     def __init__(self) -> None:
         self.count = 0
         self._allowed = self._installed = False
+        self._process = os.getpid()
 
     def __enter__(self) -> Interrupts:
         on_main = threading.current_thread() is threading.main_thread()
@@ -45,5 +47,6 @@ class Interrupts:
 
     def _handle(self, *_: object) -> None:
         self.count += 1
-        if self._allowed:
+        # A forked worker inherits this handler. It finishes its evaluation, unless pressed twice.
+        if self._allowed or (self.count > 1 and os.getpid() != self._process):
             raise KeyboardInterrupt

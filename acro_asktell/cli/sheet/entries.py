@@ -14,10 +14,11 @@ from acro_asktell.candidate import Candidate, Result
 from acro_asktell.cli.numerals import read_value, readings
 from acro_asktell.cli.sheet.cells import Marks, read_parameter
 from acro_asktell.cli.sheet.layout import CONSTRAINT, ID, STATUS, VALUE, Layout
-from acro_asktell.cli.sheet.rounding import Precision
+from acro_asktell.cli.sheet.rounding import Pairs, Precision
 from acro_asktell.cli.sheet.table import Row, Table
 from acro_asktell.cli.text import fold
 from acro_asktell.optimizer import ACRO
+from acro_asktell.reactor.protocol import FOREIGN
 from acro_asktell.space import Values
 
 Trust = Literal["asked", "run"] | None  # whose numbers count where a row has an id
@@ -60,21 +61,24 @@ class Reader:
     def entries(self) -> list[Entry]:
         """One for each row that has a value."""
         entries = []
+        pairs: list[Pairs] = [[] for _ in self._layout.space.axes]
         for row in self._table.rows:
             with in_row(row.number):
+                if VALUE not in row.cells and not re.match(r"\d", row.cells.get(ID, "")):
+                    continue  # a remark, or an experiment that is only planned
+                known = self._known(row.cells[ID]) if ID in row.cells else None
+                if known is not None:
+                    self._compare(row, known, pairs)
                 if VALUE in row.cells:
-                    entries.append(self._entry(row))
-                elif re.match(r"\d", row.cells.get(ID, "")):  # or else it is a remark
-                    self._known(row.cells[ID])
-        columns = [self._precision(entries, i) for i in range(self._layout.space.size)]
+                    entries.append(self._entry(row, known))
+        columns = list(map(Precision, self._layout.space.axes, pairs))
         for entry in entries:
             with in_row(entry.row):
                 self._settle(entry, columns)
         return entries
 
-    def _entry(self, row: Row) -> Entry:
+    def _entry(self, row: Row, known: Candidate | Result | None) -> Entry:
         layout, cells = self._layout, row.cells
-        known = self._known(cells[ID]) if ID in cells else None
         asked: Values = list(known._values()) if known else [None] * layout.space.size
         shown = {}
         for column, cell in cells.items():
@@ -106,14 +110,13 @@ class Reader:
             raise ValueError(f"{gaps[0]} is blank, though a later constraint is given")
         return [self._number(row, column) for column in filled] if self._constraints else None
 
-    def _precision(self, entries: list[Entry], position: int) -> Precision:
-        pairs = [
-            (asked, entry.shown[position])
-            for entry in entries
-            if position in entry.shown and (asked := entry.values[position]) is not None
-            if not (isinstance(entry.known, Result) and entry.known.reaction == "foreign")
-        ]
-        return Precision(self._layout.space.axes[position], pairs)
+    def _compare(self, row: Row, known: Candidate | Result, pairs: list[Pairs]) -> None:
+        """Note how the asked numbers are shown. Rows that are still blank show it too."""
+        if isinstance(known, Result) and known.reaction == FOREIGN:
+            return  # its numbers may have come from this very sheet
+        for position, asked in enumerate(known._values()):
+            if asked is not None and position in row.cells:
+                pairs[position] += [(asked, n) for n in set(readings(row.cells[position]).values())]
 
     def _settle(self, entry: Entry, columns: list[Precision]) -> None:
         """Put the cells that differ from what was asked into the entry's point."""

@@ -12,11 +12,13 @@ COARSE = 0.05  # and so large a one may well have been meant
 WITNESSES = 3  # this many rounded cells in a column are a number format, not chance
 SIGNIFICANT = 3  # with this many digits before them, final zeros may be rounding, as in 1230
 
+Pairs = list[tuple[float, Decimal]]  # a number that was asked, and its cell
+
 
 class Precision:
     """How finely one column is written, judged by its cells that fit what was asked."""
 
-    def __init__(self, axis: Axis, pairs: list[tuple[float, Decimal]]) -> None:
+    def __init__(self, axis: Axis, pairs: Pairs) -> None:
         self._axis = axis
         fitting = [(asked, shown) for asked, shown in pairs if rounds_to(asked, shown)]
         self._place = min((last_place(shown) for _, shown in fitting), default=0)

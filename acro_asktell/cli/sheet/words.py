@@ -38,9 +38,8 @@ def labels(choices: Sequence[Any]) -> list[str]:
 def _label(choice: Any) -> str:
     if isinstance(choice, str):
         return protect(choice)
-    return (
-        repr(choice) if type(choice) in (int, float) and choice < 1e309 else protect(repr(choice))
-    )
+    text = repr(choice)
+    return text if readings(text) else protect(text)  # a negative number is no formula
 
 
 def _quoted(text: str) -> str:
