@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from acro_asktell.auto.reactor import CatalysedReactor
 from acro_asktell.checks import number, unknown, whole
 from acro_asktell.reactor import operators as op
 from acro_asktell.reactor.protocol import Reactor
@@ -31,8 +32,16 @@ class Published:
         return PublishedReactor(space, seed, budget, rules, self.bounds, self.synthesis)
 
 
-TABLE = {
-    "auto": Published(Adaptive(population=3), op.mirror, op.probabilistic_select),
+class Catalysed:
+    def settings(self) -> list[str]:
+        return []
+
+    def build(self, space: Space, seed: int, budget: int | None) -> Reactor:
+        return CatalysedReactor(space, seed, budget)
+
+
+TABLE: dict[str, Published | Catalysed] = {
+    "auto": Catalysed(),
     "ACRO/BP": Published(Adaptive(), op.mirror, op.probabilistic_select),
     "ACRO/HP": Published(Adaptive(), op.hybrid, op.probabilistic_select),
     "ACRO/BB": Published(Adaptive(), op.mirror, op.blend),

@@ -36,6 +36,13 @@ class Ledger:
     buffer: float = 0.0
     imported: float = 0.0  # all energy that came from outside, less all that left
 
+    def find(self, ids: tuple[int, ...]) -> list[Molecule]:
+        """These molecules, or none if one of them is gone."""
+        try:
+            return [self.molecules[id] for id in ids]
+        except KeyError:
+            return []
+
     # Exchanges with the outside.
 
     def admit(self, molecule: Molecule) -> None:
@@ -58,6 +65,20 @@ class Ledger:
             molecule.kinetic += kinetic
         self.buffer += buffer
         self.imported += kinetic * len(self.molecules) + buffer
+
+    # Two moves that `auto` adds. Neither depends on where the objective has its zero.
+
+    def cool(self, molecule: Molecule, limit: float) -> None:
+        """Pass kinetic energy above `limit` to the buffer."""
+        if molecule.kinetic > limit:
+            self.buffer += molecule.kinetic - limit
+            molecule.kinetic = limit
+
+    def merge(self, survivor: Molecule, other: Molecule) -> None:
+        """The survivor gains what a worse molecule has above its own potential. The rest leaves."""
+        survivor.kinetic += other.potential - survivor.potential + other.kinetic
+        self.imported -= survivor.potential
+        del self.molecules[other.id]
 
     # The four reactions. `share` is a uniform random number.
 

@@ -1,0 +1,167 @@
+"""The regime of few results: a handful of molecules, and a model refitted at every ask."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+
+from acro_asktell.auto.novelty import first_free
+from acro_asktell.auto.vessel import Vessel
+from acro_asktell.catalyst.guard import guarded
+from acro_asktell.catalyst.improvement import OPEN_WINDOW, Improvement
+from acro_asktell.reactor.dice import generator
+from acro_asktell.reactor.ledger import Molecule
+from acro_asktell.reactor.protocol import (
+    DECOMPOSITION,
+    INITIAL,
+    INTERMOLECULAR,
+    ON_WALL,
+    SYNTHESIS,
+    Product,
+    Ticket,
+)
+from acro_asktell.reactor.rules import decomposition_chance
+from acro_asktell.space import Array
+
+DESIGN_LIMITS = 6, 10  # points in the opening Latin hypercube: one more than there are parameters
+POPULATION = 3  # what the feedback steers toward
+CHANGE_RATE = 0.25  # share of reactions that are a decomposition or a synthesis
+COLLISION_RATE = 0.15  # share of the others that are inter-molecular
+FAVOUR = 0.6  # chance that the best molecule reacts; if not, the same chance for the next
+PRODUCTS = 200  # of one reaction, for the catalyst to choose from
+REFINEMENTS = (0.5, 0.2)  # further rounds around the best products, as shares of the step
+FIRST_STEP, LONG_STEP, STEP_LIMITS = 0.2, 0.5, (1e-4, 0.4)
+GROWTH = 1.5  # of the step at a success; four failures undo it, which is the one-fifth rule
+SCATTER = 0.7  # deviation of the log of a product's own step
+WARMTH = 0.5  # a molecule keeps kinetic energy up to this share of the population's spread
+CATALYST = True  # benchmarks switch it off, to measure what it is worth
+
+
+@dataclass(slots=True)
+class FewState:
+    step: float = FIRST_STEP
+    shapes: dict[int, Array] = field(default_factory=dict)  # where the models' fitting stands
+
+
+class Few:
+    def __init__(self, vessel: Vessel, state: FewState) -> None:
+        self._vessel, self._space, self._contents = vessel, vessel.space, vessel.contents
+        self._state = state
+        self._design_size = int(np.clip(self._space.size + 1, *DESIGN_LIMITS))
+        self._shortest = 0.6 / self._space.levels  # a step that can reach the next grid value
+
+    @property
+    def step(self) -> float:
+        return self._state.step
+
+    def propose(self, id: int) -> tuple[Ticket, Array | None]:
+        rng, taken = generator(self._vessel.seed, id), self._contents.taken
+        if self._contents.told + len(taken.open) < self._design_size:
+            ticket, products = Ticket(INITIAL), self._design(id, rng)
+        else:
+            ticket, centre, products = self._react(rng) or self._prospect(rng)
+            products = self._catalyse(centre, products, rng)
+        return ticket, products[0] if taken.exhausted else first_free(self._space, taken, products)
+
+    def _design(self, id: int, rng: np.random.Generator) -> Array:
+        count, size = self._design_size, self._space.size
+        strata = generator(self._vessel.seed, 0, purpose=3).random((count, size)).argsort(0)
+        return self._space.canonical((strata[id % count] + rng.random((1, size))) / count)
+
+    def _prospect(self, rng: np.random.Generator) -> tuple[Ticket, Array, Array]:
+        """With no molecule yet: anywhere, or near the result that came closest to counting."""
+        evidence = self._contents.recent.last()
+        products = rng.random((PRODUCTS, self._space.size))
+        centre = products[-1]
+        if not np.isnan(evidence.losses).all():
+            centre = evidence.points[evidence.order()[0]]
+            products[::2] = self._shake(centre, FIRST_STEP, rng)[::2]
+        return Ticket(INITIAL), centre, self._space.canonical(products)
+
+    def _react(self, rng: np.random.Generator) -> tuple[Ticket, Array, Array] | None:
+        molecules = self._vessel.ranked()
+        if not molecules:
+            return None
+        size = len(molecules)
+        molecule = molecules.pop(min(rng.geometric(FAVOUR), size) - 1)
+        if rng.random() < CHANGE_RATE:
+            splits = rng.random() < decomposition_chance(size, POPULATION)
+            reaction, partners = (DECOMPOSITION, []) if splits else (SYNTHESIS, molecules[-1:])
+        elif molecules and rng.random() < COLLISION_RATE:
+            reaction, partners = INTERMOLECULAR, [molecules[rng.integers(size - 1)]]
+        else:
+            reaction, partners = ON_WALL, []
+        start, step = molecule.structure, LONG_STEP if reaction == DECOMPOSITION else self.step
+        if partners:
+            own = rng.random((PRODUCTS, self._space.size)) < 0.5
+            mixed = np.where(own, start, partners[0].structure)
+            products = self._shake(mixed, step, rng, share=rng.random((PRODUCTS, 1)) ** 1.5 / 2)
+        else:
+            products = self._shake(start, step, rng)
+        return Ticket(reaction, tuple(m.id for m in [molecule, *partners])), start, products
+
+    def _shake(
+        self,
+        start: Array,
+        step: float,
+        rng: np.random.Generator,
+        share: Array | float | None = None,
+    ) -> Array:
+        """Neighbour moves of eq. 8, along a random share of the parameters and at least one."""
+        space, count = self._space, len(start) if start.ndim == 2 else PRODUCTS
+        shape = count, space.size
+        start = self._vessel.filled(np.broadcast_to(start, shape), rng)
+        moves = rng.random(shape) < (rng.random((count, 1)) ** 1.5 if share is None else share)
+        moves[np.arange(count), rng.integers(space.size, size=count)] = True
+        lengths = step * np.exp(SCATTER * rng.standard_normal((count, 1)))
+        if space.unbounded.any():  # the further out, the longer the stride
+            lengths = lengths * np.where(space.unbounded, np.maximum(4 * np.abs(start - 0.5), 1), 1)
+        moved = start + np.maximum(lengths, self._shortest) * rng.standard_normal(shape)
+        if space.categorical.any():
+            moved = np.where(space.categorical, rng.random(shape), moved)
+        return space.canonical(np.clip(np.where(moves, moved, start), space.lower, space.upper))
+
+    def _catalyse(self, centre: Array, products: Array, rng: np.random.Generator) -> Array:
+        """The products and their refinements, best first; as they came, if the model fails."""
+        if CATALYST:
+            waiting = islice(reversed(self._contents.taken.open.values()), 8 * OPEN_WINDOW)
+            pending = np.array([entry.structure for entry in waiting]).reshape(-1, len(centre))
+            with guarded():
+                evidence = self._contents.recent.last()
+                score = Improvement(self._space, evidence, pending, centre, self._state.shapes)
+                return self._refine(score, products, rng)
+        return products
+
+    def _refine(
+        self, score: Callable[[Array], Array], products: Array, rng: np.random.Generator
+    ) -> Array:
+        scores = score(products)
+        for share in REFINEMENTS:
+            leaders = products[np.argsort(-scores)[rng.integers(5, size=PRODUCTS // 2)]]
+            nearby = self._shake(leaders, self.step * share, rng, share=0.3)
+            products, scores = np.vstack([products, nearby]), np.append(scores, score(nearby))
+        return products[np.argsort(-scores)]
+
+    def absorb(self, product: Product) -> None:
+        vessel, ledger, reaction = self._vessel, self._contents.ledger, product.ticket.reaction
+        reactants = ledger.find(product.ticket.parents)
+        if reactants and reaction != DECOMPOSITION:
+            success = product.energy is not None and product.energy < reactants[0].potential
+            step = self._state.step * GROWTH ** (1 if success else -0.25)
+            self._state.step = min(max(step, STEP_LIMITS[0]), STEP_LIMITS[1])
+        if product.energy is None:
+            return
+        if not reactants:
+            vessel.admit(product, POPULATION)
+        elif reaction == DECOMPOSITION:
+            vessel.admit(product, 2 * POPULATION - 1)
+        elif reaction == SYNTHESIS and len(reactants) == 2:
+            vessel.synthesize(reactants, product)
+        else:
+            vessel.collide(reactants[0], product, keep=self._warmth(vessel.ranked()))
+
+    def _warmth(self, ranked: list[Molecule]) -> float:
+        return WARMTH * (ranked[(len(ranked) - 1) // 2].potential - ranked[0].potential)

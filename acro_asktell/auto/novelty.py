@@ -1,0 +1,47 @@
+"""Never the same point twice, until a finite space is used up."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from acro_asktell.auto.memory import Taken, point_key
+from acro_asktell.space import Array, Space
+from acro_asktell.space.space import among
+
+RANDOM_TRIES = 64  # before a space is searched in order
+
+
+def first_free(space: Space, taken: Taken, structures: Array) -> Array | None:
+    return next((row for row in structures if point_key(space, row) not in taken), None)
+
+
+def any_free(space: Space, taken: Taken, rng: np.random.Generator) -> Array | None:
+    """Some point that is not taken, or None if there is none."""
+    if taken.exhausted:
+        return None
+    found = first_free(space, taken, space.canonical(rng.random((RANDOM_TRIES, space.size))))
+    if found is None:
+        listing = _distinct(space, len(taken.told) + len(taken.held) + 1, rng)
+        found = first_free(space, taken, rng.permutation(space.canonical(listing)))
+        taken.exhausted = found is None
+    return found
+
+
+def _distinct(space: Space, count: int, rng: np.random.Generator) -> Array:
+    """`count` different points, or all that there are."""
+    children = dict.fromkeys(condition.child for condition in space.conditions)
+    points = np.zeros((1, space.size))
+    for i in [*(i for i in range(space.size) if i not in children), *children]:
+        axis, codes, active = space.axes[i], space.codes(points), np.ones(len(points), bool)
+        for child, parent, wanted in space.conditions:
+            if child == i:
+                active &= among(codes[:, parent], wanted)
+        options = int(min(space.levels[i], count // max(active.sum(), 1) + 1))
+        coordinates = rng.random(options)
+        if space.discrete[i]:
+            first = int(max(axis.first, min(0, axis.last - options + 1)))
+            coordinates[:] = [axis.coordinate(axis.value(first + k)) for k in range(options)]
+        varied = np.repeat(points[active], options, axis=0)
+        varied[:, i] = np.tile(coordinates, active.sum())
+        points = np.vstack([points[~active], varied])[:count]
+    return np.clip(points, space.lower, space.upper)

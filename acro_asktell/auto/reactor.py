@@ -1,0 +1,97 @@
+"""The reactor of `auto`: it keeps the memory, and hands over from one regime to the other."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from acro_asktell.auto.few import Few, FewState
+from acro_asktell.auto.many import Many, ManyState
+from acro_asktell.auto.memory import Recent, point_key
+from acro_asktell.auto.novelty import any_free
+from acro_asktell.auto.schedule import handover, next_epoch
+from acro_asktell.auto.vessel import Contents, Vessel
+from acro_asktell.reactor.dice import generator
+from acro_asktell.reactor.ledger import Ledger
+from acro_asktell.reactor.protocol import Product, Ticket
+from acro_asktell.space import Array, Space
+
+HEIRS = 0.5  # share of the first large population that earlier results may fill
+
+
+@dataclass(slots=True)
+class State:
+    contents: Contents
+    few: FewState = field(default_factory=FewState)
+    many: ManyState | None = None
+
+
+class CatalysedReactor:
+    def __init__(self, space: Space, seed: int, budget: int | None) -> None:
+        self._space, self._seed, self._budget = space, seed, budget
+        self._handover = handover(space, budget)
+        self.state = State(Contents(Recent.empty(space.size)))
+        if not self._handover:
+            self._hand_over()
+
+    @property
+    def state(self) -> State:
+        return self._state
+
+    @state.setter
+    def state(self, state: State) -> None:
+        self._state, self._contents = state, state.contents
+        self._vessel = vessel = Vessel(self._space, self._seed, self._budget, state.contents)
+        self._regime = Many(vessel, state.many) if state.many else Few(vessel, state.few)
+
+    @property
+    def ledger(self) -> Ledger:
+        return self._contents.ledger
+
+    @property
+    def step(self) -> float:
+        return self._regime.step
+
+    def propose(self, id: int) -> tuple[Ticket, Array]:
+        ticket, structure = self._regime.propose(id)
+        if structure is None:  # every product was taken
+            rng = generator(self._seed, id, purpose=4)
+            structure = any_free(self._space, self._contents.taken, rng)
+            if structure is None:
+                structure = self._space.canonical(rng.random(self._space.size))
+        structure = structure.copy()  # a view would keep all the other products alive
+        self.expect(id, ticket, structure)
+        return ticket, structure
+
+    def expect(self, id: int, ticket: Ticket, structure: Array) -> None:
+        self._contents.taken.hold(id, point_key(self._space, structure), structure)
+
+    def release(self, id: int, ticket: Ticket) -> None:
+        self._contents.taken.let_go(id)
+        self._contents.taken.exhausted = False
+        if self._state.many:
+            self._state.many.forecasts.pop(id, None)
+
+    def absorb(self, product: Product) -> None:
+        contents = self._contents
+        key = contents.taken.let_go(product.id)
+        contents.taken.told.add(point_key(self._space, product.structure) if key is None else key)
+        contents.recent.add(product)
+        contents.told += 1
+        if product.energy is not None and (
+            not contents.champion or product.loss < contents.champion.loss
+        ):
+            contents.champion = product
+        self._regime.absorb(product)
+        if self._state.many is None and contents.told >= self._handover:
+            self._hand_over()
+
+    def _hand_over(self) -> None:
+        """Found the first large population on the best results so far, and keep all in view."""
+        contents, ledger = self._contents, self._contents.ledger
+        epoch = next_epoch(self._space.size, self._budget, contents.told, 1)
+        epoch.start, epoch.length = 0, epoch.length + contents.told
+        for molecule in list(ledger.molecules.values()):
+            ledger.expel(molecule)
+        for heir in contents.recent.best(int(HEIRS * epoch.size)):
+            self._vessel.admit(heir, epoch.size)
+        self.state = State(contents, many=ManyState(epoch))

@@ -1,0 +1,87 @@
+"""When `auto` does what. Everything follows the count of results, never the clock."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from acro_asktell.space import Space
+
+FEW, FEW_COARSE = 200, 1000  # results in the first regime, without and with coarse parameters
+COARSE_LEVELS = 30  # a parameter with fewer values is coarse: differences do little for it
+FEW_DIMENSIONS = 150  # with more parameters, 100 results tell a Gaussian process nothing
+OVERRUN = 1.5  # a budget within this factor of the handover is not worth one
+FEW_SHARE = 0.03  # of a long budget
+FIRST_LENGTH, LENGTH_GROWTH = 100, 3  # an epoch without a budget: per parameter, and per epoch
+PROBE_LENGTH, PROBED_BUDGET = 500, 2000  # per parameter: a long budget opens with a short epoch
+MODEL_RESULTS = 1200  # per parameter; after that many, evaluations are too cheap for a model
+SIZE_FACTOR, SIZE_PER_PARAMETER = 1.15, 20
+LAST_SIZE = 6
+SIZE_NUMBERS = 300_000  # coordinates in a population
+PATIENCE = 30  # results per parameter with no gain, once an epoch is over
+
+
+def handover(space: Space, budget: int | None) -> int:
+    """How many results the first regime takes."""
+    if space.size > FEW_DIMENSIONS:
+        return 0
+    coarse = bool(space.conditions) or bool(
+        (space.categorical | ((space.levels > 1) & (space.levels < COARSE_LEVELS))).any()
+    )
+    usual = FEW_COARSE if coarse else FEW
+    if budget is None or budget <= OVERRUN * usual:
+        return max(usual, budget or 0)
+    return usual if coarse else min(usual, int(FEW_SHARE * budget))
+
+
+@dataclass(slots=True)
+class Epoch:
+    """The life of one population. All counts are of results told."""
+
+    number: int
+    start: int
+    length: int
+    size: int  # of the population at first
+    last_size: int
+    model_until: int
+    patience: int
+    filling: bool = True
+    lowest: float = math.inf
+    gained: int = 0  # when it last fell
+    review: int = 0  # when the current generation ends
+
+    def target(self, told: int) -> int:
+        """The size that synthesis is to bring the population down to."""
+        progress = min((told - self.start) / self.length, 1.0)
+        return round(self.size + progress * (self.last_size - self.size))
+
+    def catalysed(self, told: int) -> bool:
+        return told < self.model_until
+
+    def note(self, told: int, energy: float, population: int) -> None:
+        if energy < self.lowest:
+            self.lowest, self.gained = energy, told
+        if self.filling and population >= self.size:
+            self.filling = False
+
+    def stalled(self, told: int) -> bool:
+        return told > self.start + self.length and told - self.gained > self.patience
+
+
+def next_epoch(dimensions: int, budget: int | None, told: int, number: int) -> Epoch:
+    if budget is None or told >= budget:
+        length = max(FIRST_LENGTH * dimensions, (LENGTH_GROWTH - 1) * told)
+    elif number == 1 and budget > PROBED_BUDGET * dimensions:
+        length = PROBE_LENGTH * dimensions
+    else:
+        length = budget - told
+    size = min(
+        SIZE_FACTOR * math.sqrt(length), SIZE_PER_PARAMETER * dimensions, SIZE_NUMBERS / dimensions
+    )
+    size = max(round(size), LAST_SIZE + 2)
+    model_until = MODEL_RESULTS * dimensions
+    if length > PROBED_BUDGET * dimensions:
+        model_until = 0
+    return Epoch(
+        number, told, length, size, LAST_SIZE, model_until, PATIENCE * dimensions, gained=told
+    )

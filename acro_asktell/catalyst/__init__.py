@@ -1,0 +1,1 @@
+"""Cheap models that rank a reaction's possible products. They know arrays, not molecules."""

@@ -1,0 +1,56 @@
+"""Points of a mixed space as vectors whose distances mean something."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from acro_asktell.space import Array, Space
+
+CHOICE_DISTANCE = 0.7  # between two choices, where a number's whole range is 1
+
+
+class Features:
+    """An embedding fitted to some known points. `axes` tells each column's parameter.
+
+    A number is one column. A choice gets a column for each option that is known. A number that
+    is sometimes inactive lies on an arc, and at the arc's centre when inactive, which makes
+    "inactive" equally far from all of its values.
+    """
+
+    def __init__(self, space: Space, known: Array) -> None:
+        optional = np.isnan(known).any(0)
+        optional[[condition.child for condition in space.conditions]] = True
+        self._plain = np.flatnonzero(~space.categorical & ~optional)
+        self._arcs = np.flatnonzero(~space.categorical & optional)
+        self._choices = np.flatnonzero(space.categorical)
+        self._counts = space.levels[self._choices]
+        present = [np.unique(column) for column in self._options(known).T]
+        self._owner = np.repeat(np.arange(len(present)), [len(options) for options in present])
+        self._option = np.concatenate([np.empty(0), *present])
+        self._centre, self._width = np.full(space.size, 0.5), np.ones(space.size)
+        if space.unbounded.any():  # such an axis is as wide as the part of it that is known
+            low, high = np.fmin.reduce(known, initial=0), np.fmax.reduce(known, initial=1)
+            self._centre = np.where(space.unbounded, (low + high) / 2, 0.5)
+            self._width = np.where(space.unbounded, high - low, 1.0)
+        choices = self._choices
+        self.axes = np.concatenate(
+            [self._plain, self._arcs, self._arcs, choices[self._owner], choices]
+        )
+
+    def _options(self, points: Array) -> Array:
+        """Each choice's index, or -1 if it is inactive."""
+        return np.fmax(np.floor(points[:, self._choices] * self._counts), -1)
+
+    def __call__(self, points: Array) -> Array:
+        centred = (points - self._centre) / self._width
+        columns = [centred[:, self._plain]]
+        if self._arcs.size:
+            angles = 2 * centred[:, self._arcs]
+            arcs = np.hstack([np.sin(angles), np.cos(angles)]) / 2
+            columns.append(np.where(np.isnan(arcs), 0.0, arcs))
+        if self._choices.size:
+            hot = self._options(points)[:, self._owner] == self._option
+            starts = np.searchsorted(self._owner, np.arange(self._choices.size))
+            untried = ~np.logical_or.reduceat(hot, starts, axis=1)
+            columns.append(np.hstack([hot, untried]) * (CHOICE_DISTANCE / np.sqrt(2)))
+        return np.hstack(columns)

@@ -1,0 +1,63 @@
+"""The catalyst for many results: a smooth kernel model of the recent ones.
+
+It works in coordinates whitened by the better of those results, where a narrow, rotated valley
+looks round. So it needs no fitting of length scales, and costs one linear solve.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from acro_asktell.catalyst.evidence import Evidence, limits, warp
+from acro_asktell.catalyst.features import Features
+from acro_asktell.catalyst.kernel import Distances, matern
+from acro_asktell.space import Array, Space
+
+LENGTH = 7.0  # in radii of the better results: so long that the model is nearly a polynomial
+NUGGET = 1e-8
+LINEAR_SHARE, STRETCH = 0.75, 5.0  # only outliers are warped, so that a bowl stays a bowl
+FLATTEST = 1e-14  # variance of the thinnest axis, relative to the widest
+
+
+def principal_axes(points: Array, floor: Array | float = 0.0) -> tuple[Array, Array]:
+    """The axes of a cloud of points, a column each, and its deviation along them."""
+    centred = points - points.mean(0)
+    covariance = centred.T @ centred / len(points)
+    covariance.flat[:: len(covariance) + 1] += floor
+    variances, axes = np.linalg.eigh(covariance)
+    return axes, np.sqrt(np.maximum(variances, variances[-1] * FLATTEST) + 1e-200)
+
+
+class Interpolant:
+    """Scores points; higher is better, and any that look feasible come before those that do not."""
+
+    def __init__(self, space: Space, evidence: Evidence, nugget: float) -> None:
+        self._features = Features(space, evidence.points)
+        known = self._features(evidence.points)
+        count, width = known.shape
+        good = known[evidence.order()[: max(count // 2, 2 * width)]]
+        # A grid's spacing is the least spread that its axis can have.
+        spacing = np.where(space.categorical, 0.5, 1 / space.levels)[self._features.axes]
+        axes, deviations = principal_axes(good, (spacing / 2) ** 2)
+        self._centre, self._whiten = good.mean(0), axes / (deviations * LENGTH * np.sqrt(width))
+        whitened = (known - self._centre) @ self._whiten
+        self._distances = Distances(whitened)
+        matrix = matern(self._distances(whitened))
+        matrix.flat[:: count + 1] += nugget
+        valued = ~np.isnan(evidence.losses)
+        y = warp(evidence.losses[valued], LINEAR_SHARE, STRETCH) if valued.any() else np.zeros(0)
+        # Far from all results the model returns to 0, which is to mean the worst of them.
+        models = [(valued, y - y.max(initial=0))]
+        models += [(~np.isnan(t), t[~np.isnan(t)]) for t in limits(evidence).values()]
+        self._weights = np.zeros((count, len(models)))
+        for column, (rows, targets) in enumerate(models):
+            part = matrix if rows.all() else matrix[np.ix_(rows, rows)]
+            self._weights[rows, column] = np.linalg.solve(part, targets)
+
+    def __call__(self, points: Array) -> Array:
+        whitened = (self._features(points) - self._centre) @ self._whiten
+        predicted = matern(self._distances(whitened)) @ self._weights
+        if predicted.shape[1] == 1:
+            return np.asarray(-predicted[:, 0])
+        violation = np.maximum(predicted[:, 1:], 0).sum(1)
+        return np.where(violation > 0, -np.abs(predicted[:, 0]).max() - violation, -predicted[:, 0])
