@@ -145,8 +145,8 @@ def _tell(
 ) -> None:
     try:
         optimizer.tell(known.id, value, constraints=limits, params=params)
-    except ValueError as error:
-        if isinstance(known, Result) and "correct()" in str(error):
+    except ValueError:
+        if isinstance(known, Result):  # the arguments are checked, so it is a conflict
             raise ValueError(
                 f"candidate {known.id} already has a different result, {_shown(known.value)}; "
                 "acro correct replaces it"
@@ -172,7 +172,9 @@ def _as_run(optimizer: ACRO, known: Candidate | Result, args: Namespace) -> dict
             values[position] = read_choice(layout, position, text, None)
         else:
             values[position] = layout.number(position, read_number(text, name, _mark(text, args)))
-    return layout.space.params(values)
+    params = layout.space.params(values)
+    layout.space.read(params, partial=False, outside=False)
+    return params
 
 
 def _write_candidates(
