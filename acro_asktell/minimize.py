@@ -14,10 +14,7 @@ import numpy as np
 from acro_asktell.candidate import Result
 from acro_asktell.checks import flag, number, whole
 from acro_asktell.optimizer import ACRO
-from acro_asktell.running.loop import Limits, Loop
 from acro_asktell.running.outcome import Outcome
-from acro_asktell.running.store import Store
-from acro_asktell.running.workers import Evaluation, hire
 from acro_asktell.space import SpaceLike
 
 
@@ -59,6 +56,11 @@ def minimize(
     However the run stops, evaluations under way are waited for and recorded. Ctrl-C stops it
     too, and returns the results so far; a second Ctrl-C ends the wait.
     """
+    # Here, so that `import acro_asktell` stays quick.
+    from acro_asktell.running.loop import Limits, Loop
+    from acro_asktell.running.store import Store
+    from acro_asktell.running.workers import Evaluation, hire
+
     began = time.monotonic()
     if not callable(objective):
         raise TypeError(f"objective must be a function, got {objective!r}")

@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from threading import RLock
 from typing import Any
 
-from acro_asktell import checkpoint
 from acro_asktell.campaign import Campaign, Options
 from acro_asktell.candidate import Candidate, Result, _Point, read_constraints, read_id, read_ticket
 from acro_asktell.checks import flag, number, whole
@@ -237,6 +236,8 @@ class ACRO:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a checkpoint. A kill or a full disk leaves the last good one in place."""
+        from acro_asktell import checkpoint  # here, so that `import acro_asktell` stays quick
+
         with self._lock:  # held to the end, so that an older state never lands on a newer one
             for name, parameter in self._campaign.space.parameters.items():
                 if isinstance(parameter, Categorical):
@@ -246,6 +247,8 @@ class ACRO:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> ACRO:
         """An optimizer that continues exactly as the one that was saved."""
+        from acro_asktell import checkpoint
+
         state = checkpoint.read(path)
         try:
             return cls.from_state(state)
