@@ -12,6 +12,7 @@ from optuna.distributions import BaseDistribution
 from acro_asktell import Categorical, Float, Int
 from acro_optuna.conditions import Condition
 from acro_optuna.scale import Scale
+from acro_optuna.spread import chance
 
 Parameter = Float | Int | Categorical
 Point = dict[str, float]  # the optimizer's parameters
@@ -89,6 +90,17 @@ class Layout:
             if dimension and (value := dimension.encode(code, run.scales[name])) is not None:
                 point[name] = value
         return point
+
+    def fill(self, point: Point, seed: int, number: int) -> Point:
+        """The point, with a random value for each parameter that it lacks."""
+        filled = dict(point)
+        for name in self.dimensions.keys() - point.keys():
+            dimension, position = self.dimensions[name], chance(seed, name, number)
+            if dimension.pinned is not None:
+                filled[name] = dimension.pinned
+            else:
+                filled[name] = position if dimension.relative else dimension.scale.at(position)
+        return filled
 
     def expects(self, name: str, codes: Mapping[str, Any]) -> bool:
         """Whether a trial with these codes should have this parameter."""

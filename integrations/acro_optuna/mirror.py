@@ -12,7 +12,7 @@ from acro_optuna.layout import NO_RUN, Layout, Point, Run
 from acro_optuna.note import Note, read_note
 from acro_optuna.replica import LATEST, Build, Finished, Replica, Running
 from acro_optuna.scale import Scale
-from acro_optuna.spread import chance, spread
+from acro_optuna.spread import spread
 from acro_optuna.survey import Survey
 
 # A space that never settles must not cost a replay at every trial. Each trial earns the right to
@@ -126,14 +126,10 @@ class Mirror:
     def _ask(self, replica: Replica, trial: FrozenTrial) -> Note:
         number, layout = trial.number, replica.layout
         point, ticket = replica.ask(number)
-        unused = {
-            name: dimension.encode(scale.at(chance(self._seed, name, number)), scale) or 0
-            for name, dimension in layout.dimensions.items()
-            if name not in point and (scale := dimension.scale)
-        }
+        filled = layout.fill(point, self._seed, number)  # in case a condition is wrong
         fixed = {*trial.system_attrs.get("fixed_params", ()), *trial.params}
-        changes = replica.visited.steer(unused | point, layout, fixed)
-        self._proposals[number] = Proposal(layout, unused | point | changes)
+        changes = replica.visited.steer(filled, layout, fixed)
+        self._proposals[number] = Proposal(layout, filled | changes)
         point = point | changes
         scales = {name: layout.dimensions[name].scale for name in point}
         codes = {n: scales[n].at(v) if n in layout.relative else v for n, v in point.items()}

@@ -65,18 +65,30 @@ class Replica:
     def watch(self, number: int, running: Running) -> None:
         seen, proposed, ticket = running
         self._visit(seen, TrialState.RUNNING)
-        self.expect(number, self.layout.encode(proposed) | self.layout.encode(seen), ticket)
+        point = self.layout.encode(proposed) | self.layout.encode(seen)
+        self.expect(
+            number, point if proposed.codes else self._completed(point, seen, number), ticket
+        )
 
     def learn(self, trial: FrozenTrial, run: Run) -> None:
         self._visit(run, trial.state)
         self._tell(trial, run)
+
+    def _completed(self, point: Point, run: Run, number: int) -> Point:
+        """Make up what a trial did not get to ask for, or the model would blame the gap."""
+        if not point or self.layout.is_whole(run):
+            return point
+        return self.layout.fill(point, self._optimizer.seed, number)
 
     def _visit(self, run: Run, state: TrialState) -> None:
         if run.codes and (state == TrialState.COMPLETE or self.layout.is_whole(run)):
             self.visited.add(run)
 
     def _tell(self, trial: FrozenTrial, run: Run) -> None:
-        self.expect(trial.number, self.layout.encode(run), read_note(trial).ticket)
+        point = self.layout.encode(run)
+        if trial.state != TrialState.COMPLETE:
+            point = self._completed(point, run, trial.number)
+        self.expect(trial.number, point, read_note(trial).ticket)
         loss, constraints, estimate = self._judge.outcome(trial)
         if opened := self._open.pop(trial.number, None):
             self._optimizer.tell(opened[0], loss, constraints=constraints, estimate=estimate)
