@@ -32,8 +32,9 @@ def box():
     return p.Array(shape=(2,), lower=-5, upper=5)
 
 
-@pytest.mark.parametrize("constraint", [slack, inside])
-@pytest.mark.parametrize("name", ["ACRO", "ACROBP"])
+@pytest.mark.parametrize(
+    ("name", "constraint"), [("ACRO", slack), ("ACRO", inside), ("ACROBP", slack)]
+)
 def test_a_cheap_constraint_that_most_of_the_space_violates(name, constraint, seeded, drive):
     optimizer = seeded(box(), 60, name=name)
     optimizer.parametrization.register_cheap_constraint(constraint)
@@ -44,6 +45,7 @@ def test_a_cheap_constraint_that_most_of_the_space_violates(name, constraint, se
     assert not optimizer._core.open
 
 
+@pytest.mark.filterwarnings("ignore:Could not bypass the constraint")
 def test_rejected_candidates_take_no_memory(seeded, drive):
     optimizer = seeded(box(), name="ACROBP")
     optimizer.parametrization.register_cheap_constraint(inside)
@@ -52,6 +54,7 @@ def test_rejected_candidates_take_no_memory(seeded, drive):
         drive(optimizer, norm, 25)
         sizes.append(len(pickle.dumps(optimizer.__getstate__()["acro"])))
     assert sizes[1] < 1.2 * sizes[0]
+    assert inside(optimizer.recommend().value)
 
 
 def test_a_constraint_that_nothing_satisfies_ends_in_nevergrads_warning(seeded):

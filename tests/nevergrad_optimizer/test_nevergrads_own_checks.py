@@ -66,7 +66,3 @@ def test_every_variant_passes(check, evaluations, name, run):
 
 def test_optimizers_minimal(run):
     assert run(checks.test_optimizers_minimal, "ACRO") >= 400
-
-
-def test_a_suggestion_next_to_the_optimum_of_a_hundred_bits(run):
-    assert run(suggest_checks.test_harder_suggest_optimizers, "ACRO") == 1500

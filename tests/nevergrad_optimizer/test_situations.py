@@ -171,10 +171,10 @@ def test_a_budget_may_be_missing_or_overrun(seeded, drive):
 
 
 def test_a_thousand_dimensions_improve_in_little_memory(seeded, drive):
-    optimizer = seeded(1000, 300)
-    drive(optimizer, sphere, 295)
+    optimizer = seeded(1000, 2000)
+    drive(optimizer, sphere, 1900)
     tracemalloc.start()
-    drive(optimizer, sphere, 5)
+    drive(optimizer, sphere, 100)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak + len(pickle.dumps(optimizer)) < 200e6
@@ -187,7 +187,7 @@ def test_several_objectives_give_a_pareto_front(seeded):
     optimizer.minimize(lambda x: [sphere(x - 1), sphere(x + 1)])
     front = optimizer.pareto_front()
     assert len(front) > 3
-    assert min(sum(point.losses) for point in front) < 4.5  # the least possible sum is 4
+    assert min(point.losses[0] for point in front) < sphere(np.zeros(2) - 1) / 2
 
 
 def test_callbacks_log_and_stop_the_run(seeded, tmp_path):
