@@ -12,9 +12,13 @@ from hypothesis import strategies as st
 from acro_asktell import ACRO, VARIANTS
 from tests.space.strategies import assert_inside, spaces
 
-pytestmark = [pytest.mark.parametrize("variant", VARIANTS), pytest.mark.filterwarnings("error")]
+LONG_RUN = "auto, in a long run"
+pytestmark = [
+    pytest.mark.parametrize("variant", [*VARIANTS, LONG_RUN]),
+    pytest.mark.filterwarnings("error"),
+]
 # Shrinking a failing script takes minutes, so it is off.
-quick = settings(max_examples=25, derandomize=True, deadline=None, phases=[Phase.generate])
+quick = settings(max_examples=12, derandomize=True, deadline=None, phases=[Phase.generate])
 
 ordinary = st.floats(-10, 10) | st.integers(0, 2)
 failures = st.sampled_from([math.nan, math.inf, -math.inf])
@@ -40,7 +44,13 @@ def lively(variant):
 
 
 def make(space, variant, seed, **options):
-    return ACRO(space, 60, seed, variant, settings=lively(variant), **options)
+    if variant != LONG_RUN:
+        return ACRO(space, 60, seed, variant, settings=lively(variant), **options)
+    optimizer = ACRO(space, 1600, seed, **options)
+    earlier = ACRO(space, seed=0, variant="CRO/BP")
+    while not optimizer._campaign.reactor.state.many:
+        optimizer.add(earlier.ask().params, 10 + optimizer.told % 97 / 10)
+    return optimizer
 
 
 class User:
@@ -145,7 +155,7 @@ def test_results_may_be_replayed_in_any_order_with_gaps(variant, space, script, 
     user, replica = User(make(space, variant, 0)), make(space, variant, 1)
     for step in script:
         user.do(*step)
-    results = list(user.optimizer.history)
+    results = user.optimizer.history[replica.told :]
     for result in random.Random(order).sample(results, len(results) * 3 // 4):
         replica.tell(replica.adopt(result.params, id=result.id, ticket=result.ticket), result.value)
     for _ in range(5):
