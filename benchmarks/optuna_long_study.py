@@ -7,6 +7,7 @@ but list the trials.
 """
 
 import argparse
+import gc
 import time
 from itertools import pairwise
 from statistics import median
@@ -38,6 +39,7 @@ class Idle(optuna.samplers.RandomSampler):
 
 
 def milliseconds(study: optuna.Study, trials: int) -> float:
+    gc.collect()  # or else a rare full collection decides which window looks slow
     start = time.process_time()
     study.optimize(objective, n_trials=trials)
     return 1000 * (time.process_time() - start) / trials

@@ -13,7 +13,7 @@ from sqlalchemy import event
 
 from acro_optuna import ACROSampler
 
-WARM_UP, TRIALS = 20, 20  # TPE samples at random, and reads less, for its first 10 trials
+WARM_UP, TRIALS = 11, 5  # TPE samples at random, and reads less, for its first 10 trials
 
 
 def objective(trial: optuna.Trial) -> float:

@@ -39,7 +39,10 @@ class Judge:
             self._finishers.append(trial)
 
     def _forecast(self, trial: FrozenTrial) -> float:
-        """Where a pruned trial would have ended. One that reported nothing counts as a failure."""
+        """Where a pruned trial would have ended: as far behind a typical finisher as it was then.
+
+        One that reported nothing counts as a failure.
+        """
         step = trial.last_step
         if step is None:
             return math.nan

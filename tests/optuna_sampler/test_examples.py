@@ -1,0 +1,102 @@
+"""The examples, with the real databases, processes and libraries that they use."""
+
+import io
+import json
+import re
+import runpy
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from wsgiref.util import setup_testing_defaults
+
+import optuna
+import pytest
+
+from acro_optuna import ACROSampler
+from examples.optuna_workers import open_study
+from tests.optuna_sampler.studies import all_distinct, points
+
+ROOT = Path(__file__).parents[2]
+SHARED_GOAL = 0.4  # a quarter of the trials, which is what one worker has, does not get there
+
+pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("OPTUNAHUB_NO_ANALYTICS", "1")
+
+
+def launch(script, *arguments):
+    command = [sys.executable, str(ROOT / "examples" / script), *arguments]
+    result = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=300)
+    assert result.returncode == 0, result.stderr
+    return result
+
+
+def best(output):
+    return float(re.search(r"best ([\d.]+)", output)[1])
+
+
+def test_the_demo_beats_the_defaults_and_shows_its_progress():
+    result = launch("demo.py", "--trials", "10")
+    default, tuned = re.search(r"cross-validated +(\S+) +(\S+)", result.stdout).groups()
+    assert float(tuned) > float(default)
+    assert "learning_rate" in result.stdout
+    assert "10/10" in result.stderr
+
+
+@pytest.mark.parametrize("where", ["sqlite:///{}/study.db", "{}/study.journal"])
+def test_four_processes_with_one_seed_share_a_study(where, tmp_path):
+    where = where.format(tmp_path)
+    launch("optuna_workers.py", where)
+    study = open_study(where)
+    assert len(study.get_trials(states=[optuna.trial.TrialState.COMPLETE])) == 48
+    assert all_distinct(points(study))
+    assert study.best_value < SHARED_GOAL
+
+
+def test_workers_on_postgresql_go_on_when_one_is_killed():
+    output = launch("optuna_postgres.py").stdout
+    assert "'RUNNING': 1" in output
+    assert "FAIL" not in output
+    assert int(re.search(r"'COMPLETE': (\d+)", output)[1]) >= 45
+    assert best(output) < SHARED_GOAL
+
+
+def test_optuna_search_cv_tunes_a_pipeline():
+    search = runpy.run_path(str(ROOT / "examples" / "optuna_search_cv.py"))["search"]
+    assert search.best_score_ > 0.95
+    assert "acro" in search.trials_[-1].system_attrs
+
+
+def test_plots_importances_and_the_dashboard_open_a_study(tmp_path):
+    import optuna_dashboard
+
+    study = runpy.run_path(str(ROOT / "examples" / "optuna_plots.py"))["study"]
+    assert len(list(tmp_path.glob("plot_*.html"))) == 9
+    assert set(optuna.importance.get_param_importances(study)) == {"strong", "weak", "kind"}
+
+    app = optuna_dashboard.wsgi(f"sqlite:///{tmp_path}/plots.db")
+    request, statuses = {"PATH_INFO": f"/api/studies/{study._study_id}"}, []
+    setup_testing_defaults(request)
+    request["wsgi.errors"] = io.StringIO()
+    body = b"".join(app(request, lambda status, *rest: statuses.append(status)))
+    assert statuses == ["200 OK"]
+    assert len(json.loads(body)["trials"]) == 25
+
+
+def test_optunahub_loads_the_registry_package():
+    example = ROOT / "integrations" / "optuna_hub" / "samplers" / "acro" / "example.py"
+    names = runpy.run_path(str(example), run_name="__main__")
+    assert names["module"].ACROSampler is ACROSampler
+    assert names["study"].best_value < 0.5
+
+
+@pytest.mark.skipif(not find_spec("ray"), reason="Ray is large, so it has a make target of its own")
+def test_ray_tune_searches_with_the_sampler():
+    output = launch("optuna_ray.py").stdout
+    assert "30 trials, 0 errors" in output
+    assert best(output) < 0.5

@@ -1,0 +1,158 @@
+"""Failures, odd values, pruning and constraints."""
+
+import math
+from statistics import median
+
+import optuna
+import pytest
+from optuna.trial import TrialState, create_trial
+
+from acro_optuna import ACROSampler
+from acro_optuna.outcomes import Judge
+from tests.optuna_sampler.studies import GOOD, all_distinct, bowl, points, quarters, run, typical
+
+STEPS = 9
+
+
+@pytest.mark.filterwarnings("ignore:The value nan")
+@pytest.mark.parametrize("raises", [True, False])
+def test_the_search_leaves_the_half_that_fails(raises):
+    def objective(trial):
+        loss = bowl(trial)
+        if trial.params["x"] >= 0:
+            return loss
+        return 1 / 0 if raises else math.nan
+
+    def late_failures(seed):
+        return sum(trial.value is None for trial in run(objective, 50, seed).trials[20:])
+
+    assert typical(late_failures) <= 7  # of 30
+
+
+@pytest.mark.parametrize("error", [ArithmeticError, optuna.TrialPruned])
+def test_sampling_stays_spread_while_the_first_30_trials_break_off(error):
+    def objective(trial):
+        loss = bowl(trial)
+        if trial.number < 30:
+            raise error
+        return loss
+
+    study = run(objective, 90)
+    assert all_distinct(points(study))
+    assert all(len(quarters(study.trials[10:30], name)) == 4 for name in "xyz")
+    assert study.best_value < 1
+
+
+@pytest.mark.parametrize("outlier", [1e300, math.inf])
+def test_one_huge_value_does_no_harm(outlier):
+    def objective(trial):
+        loss = 1 + bowl(trial) / 100
+        return outlier if trial.number == 4 else loss
+
+    assert typical(lambda seed: run(objective, 40, seed).best_value) < 1 + GOOD / 100
+
+
+@pytest.mark.parametrize(("factor", "offset"), [(1e-12, 0), (1e12, 0), (1, 1e6)])
+def test_the_scale_and_the_offset_of_the_values_do_not_matter(factor, offset):
+    best = typical(lambda seed: run(lambda t: factor * bowl(t) + offset, 40, seed).best_value)
+    assert (best - offset) / factor < GOOD
+
+
+def test_maximizing_is_minimizing_with_the_sign_flipped():
+    assert points(run(lambda t: -bowl(t), 25, direction="maximize")) == points(run(bowl, 25))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_constant_objective_keeps_the_points_spread():
+    study = run(lambda trial: 0 * bowl(trial), 50)
+    assert all_distinct(points(study))
+    assert all(len(quarters(study.trials[20:], name)) == 4 for name in "xyz")
+
+
+def curve(trial):
+    loss = bowl(trial)
+    for step in range(STEPS):
+        trial.report(loss + 10 / (step + 1), step)
+        if trial.should_prune():
+            raise optuna.TrialPruned
+    return loss
+
+
+@pytest.mark.parametrize(
+    "pruner",
+    [
+        optuna.pruners.MedianPruner,
+        optuna.pruners.SuccessiveHalvingPruner,
+        lambda: optuna.pruners.HyperbandPruner(max_resource=STEPS),
+    ],
+    ids=["median", "halving", "hyperband"],
+)
+def test_under_a_pruner_it_beats_random_sampling(pruner):
+    def best(sampler):
+        study = optuna.create_study(study_name="curves", sampler=sampler, pruner=pruner())
+        study.optimize(curve, n_trials=50)
+        assert study.get_trials(states=[TrialState.PRUNED])
+        return study.best_value
+
+    ours = typical(lambda seed: best(ACROSampler(seed=seed)))
+    assert ours < typical(lambda seed: best(optuna.samplers.RandomSampler(seed))) / 4
+
+
+def pruned(values):
+    return create_trial(state=TrialState.PRUNED, intermediate_values=values)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("reported", [-100.0, 5.0, 100.0])
+def test_a_pruned_trial_ranks_behind_one_that_outlived_it(sign, reported):
+    judge = Judge(sign)
+    judge.outcome(create_trial(value=sign * 1.0, intermediate_values={0: sign * 5.0}))
+    for step in (0, 7):  # the other trial has no value at step 7
+        outcome = judge.outcome(pruned({step: sign * reported}))
+        assert outcome.estimate
+        assert outcome.loss >= 1.0
+
+
+@pytest.mark.parametrize("values", [{}, {0: math.nan}])
+def test_a_pruned_trial_without_a_number_is_a_failure(values):
+    assert math.isnan(Judge(1).outcome(pruned(values)).loss)
+
+
+def excess(trial):
+    return [2 - trial.params["x"]]  # which leaves a best value of 1, at x = 2
+
+
+def best_feasible(study):
+    return min(trial.value for trial in study.trials if excess(trial)[0] <= 0)
+
+
+def test_constraints_func_steers_the_search_and_is_stored_as_optuna_stores_it():
+    studies = []
+    for seed in range(3):
+        studies.append(optuna.create_study(sampler=ACROSampler(seed=seed, constraints_func=excess)))
+        studies[-1].optimize(bowl, n_trials=60)
+    assert median(map(best_feasible, studies)) < 1.4
+    for study in studies:
+        assert study.best_value == best_feasible(study)
+        assert all(list(t.system_attrs["constraints"]) == excess(t) for t in study.trials)
+
+
+@pytest.mark.skipif(not hasattr(optuna.Trial, "set_constraint"), reason="new in Optuna 5")
+def test_set_constraint_steers_the_search():
+    def objective(trial):
+        loss = bowl(trial)
+        trial.set_constraint("far enough", excess(trial)[0])
+        if trial.params["y"] > 3:  # a constraint that only some trials have
+            trial.set_constraint("also", trial.params["y"] - 4)
+        return loss
+
+    assert typical(lambda seed: best_feasible(run(objective, 60, seed))) < 1.4
+
+
+def test_a_study_goes_on_after_constraints_func_has_raised():
+    sampler = ACROSampler(seed=0, constraints_func=lambda t: [math.nan if t.number == 3 else 0.0])
+    study = optuna.create_study(sampler=sampler)
+    with pytest.raises(ValueError, match="NaN"):
+        study.optimize(bowl, n_trials=10)
+    study.optimize(bowl, n_trials=40)
+    assert min(trial.value for trial in study.trials) < 4 * GOOD
