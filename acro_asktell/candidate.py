@@ -138,10 +138,12 @@ def read_id(given: Any) -> int:
 def read_constraints(given: Any) -> tuple[float, ...]:
     if given is None:
         return ()
-    if isinstance(given, Mapping | set):
+    if isinstance(given, Mapping | set | bytes | bytearray):
         raise TypeError(f"constraints must be a list of numbers, got {reprlib.repr(given)}")
     several = (
-        not isinstance(given, str) and hasattr(given, "__iter__") and getattr(given, "ndim", 1)
+        not isinstance(given, str)
+        and hasattr(given, "__iter__")
+        and getattr(given, "ndim", None) != 0
     )
     return tuple(number(item, "a constraint") for item in (given if several else [given]))
 

@@ -45,7 +45,7 @@ class History(Sequence[Result]):
         self._rows.frombytes(row)
 
     def _find(self, id: int) -> Result | None:
-        rows = np.flatnonzero(np.frombuffer(self._rows)[:: len(COLUMNS)] == id) if self else []
+        rows: Any = np.flatnonzero(np.frombuffer(self._rows)[:: len(COLUMNS)] == id) if self else []
         return self[int(rows[0])] if len(rows) else None
 
     def __len__(self) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 from acro_asktell.auto.novelty import first_free
 from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.guard import guarded
-from acro_asktell.catalyst.improvement import OPEN_WINDOW, Improvement
+from acro_asktell.catalyst.improvement import Improvement
 from acro_asktell.reactor.dice import generator
 from acro_asktell.reactor.ledger import Molecule
 from acro_asktell.reactor.protocol import (
@@ -26,17 +26,22 @@ from acro_asktell.reactor.protocol import (
 from acro_asktell.reactor.rules import decomposition_chance
 from acro_asktell.space import Array
 
-DESIGN_LIMITS = 6, 10  # points in the opening Latin hypercube: one more than there are parameters
+DESIGN_LIMITS = 5, 7  # points in the opening Latin hypercube: one more than there are parameters
 POPULATION = 3  # what the feedback steers toward
 CHANGE_RATE = 0.25  # share of reactions that are a decomposition or a synthesis
 COLLISION_RATE = 0.15  # share of the others that are inter-molecular
-FAVOUR = 0.6  # chance that the best molecule reacts; if not, the same chance for the next
+FAVOUR = 0.75  # chance that the best molecule reacts; if not, the same chance for the next
 PRODUCTS = 200  # of one reaction, for the catalyst to choose from
 REFINEMENTS = (0.5, 0.2)  # further rounds around the best products, as shares of the step
-FIRST_STEP, LONG_STEP, STEP_LIMITS = 0.2, 0.5, (1e-4, 0.4)
+FIRST_STEP, LONG_STEP, STEP_LIMITS = 0.2, 0.5, (0.01, 0.3)
 GROWTH = 1.5  # of the step at a success; four failures undo it, which is the one-fifth rule
 SCATTER = 0.7  # deviation of the log of a product's own step
 WARMTH = 0.5  # a molecule keeps kinetic energy up to this share of the population's spread
+WINDOW = 100  # results in a model, the nearest ones; this bounds the cost of an ask
+# Some asks use a model of the neighbourhood alone, whose length scales no distant cliff distorts.
+LOCAL_WINDOW, LOCAL_SHARE = 40, 0.4
+LOCAL_REACH = 0.5  # of its window's squared radius
+SPREAD_TRIES = 16  # random points, of which the loneliest is taken while all results are alike
 CATALYST = True  # benchmarks switch it off, to measure what it is worth
 
 
@@ -44,6 +49,7 @@ CATALYST = True  # benchmarks switch it off, to measure what it is worth
 class FewState:
     step: float = FIRST_STEP
     shapes: dict[int, Array] = field(default_factory=dict)  # where the models' fitting stands
+    local_shapes: dict[int, Array] = field(default_factory=dict)
 
 
 class Few:
@@ -61,24 +67,37 @@ class Few:
         rng, taken = generator(self._vessel.seed, id), self._contents.taken
         if self._contents.told + len(taken.open) < self._design_size:
             ticket, products = Ticket(INITIAL), self._design(id, rng)
+        elif self._contents.recent.last().is_flat():
+            ticket, products = Ticket(INITIAL), self._spread(rng)
         else:
             ticket, centre, products = self._react(rng) or self._prospect(rng)
             products = self._catalyse(centre, products, rng)
-        return ticket, products[0] if taken.exhausted else first_free(self._space, taken, products)
+        return ticket, first_free(self._space, taken, products)
 
     def _design(self, id: int, rng: np.random.Generator) -> Array:
         count, size = self._design_size, self._space.size
         strata = generator(self._vessel.seed, 0, purpose=3).random((count, size)).argsort(0)
         return self._space.canonical((strata[id % count] + rng.random((1, size))) / count)
 
+    def _spread(self, rng: np.random.Generator) -> Array:
+        """Random points, the furthest from known ones first. Walls wrap, or corners would win."""
+        known = np.vstack([self._contents.recent.last(2 * WINDOW).points, self._pending()])
+        tries = self._space.canonical(rng.random((SPREAD_TRIES, self._space.size)))
+        gaps = np.nan_to_num(np.abs(tries[:, None] - known), nan=0.25) % 1
+        gaps = np.where(self._space.categorical, (gaps > 1e-9) / 2, np.minimum(gaps, 1 - gaps))
+        return tries[np.argsort(-(gaps * gaps).sum(2).min(1))]
+
+    def _pending(self) -> Array:
+        """The structures of the latest open candidates."""
+        latest = islice(reversed(self._contents.taken.open.values()), 2 * WINDOW)
+        return np.array([entry.structure for entry in latest]).reshape(-1, self._space.size)
+
     def _prospect(self, rng: np.random.Generator) -> tuple[Ticket, Array, Array]:
         """With no molecule yet: anywhere, or near the result that came closest to counting."""
         evidence = self._contents.recent.last()
         products = rng.random((PRODUCTS, self._space.size))
-        centre = products[-1]
-        if not np.isnan(evidence.losses).all():
-            centre = evidence.points[evidence.order()[0]]
-            products[::2] = self._shake(centre, FIRST_STEP, rng)[::2]
+        centre = evidence.points[evidence.order()[0]]
+        products[::2] = self._shake(centre, FIRST_STEP, rng)[::2]
         return Ticket(INITIAL), centre, self._space.canonical(products)
 
     def _react(self, rng: np.random.Generator) -> tuple[Ticket, Array, Array] | None:
@@ -127,11 +146,15 @@ class Few:
     def _catalyse(self, centre: Array, products: Array, rng: np.random.Generator) -> Array:
         """The products and their refinements, best first; as they came, if the model fails."""
         if CATALYST:
-            waiting = islice(reversed(self._contents.taken.open.values()), 8 * OPEN_WINDOW)
-            pending = np.array([entry.structure for entry in waiting]).reshape(-1, len(centre))
+            state, evidence = self._state, self._contents.recent.last()
+            local = len(evidence.losses) > LOCAL_WINDOW and rng.random() < LOCAL_SHARE
+            view = (
+                (state.local_shapes, LOCAL_WINDOW, LOCAL_REACH)
+                if local
+                else (state.shapes, WINDOW, None)
+            )
             with guarded():
-                evidence = self._contents.recent.last()
-                score = Improvement(self._space, evidence, pending, centre, self._state.shapes)
+                score = Improvement(self._space, evidence, self._pending(), centre, *view)
                 return self._refine(score, products, rng)
         return products
 

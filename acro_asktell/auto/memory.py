@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import NamedTuple
@@ -17,14 +18,22 @@ CONSTRAINT_COLUMNS = 6  # each may need a model, so further constraints share th
 HEAD, POINT = 3, 3 + CONSTRAINT_COLUMNS  # where a row's constraints and its point begin
 
 
-def fingerprint(codes: Array) -> int:
-    return int.from_bytes(blake2b(codes.tobytes(), digest_size=8).digest(), "little", signed=True)
+def point_keys(space: Space, structures: Array) -> Iterator[int]:
+    """A key for each row, equal for two structures that mean the same point."""
+    codes = space.codes(structures)
+    if space.conditions:
+        codes = np.where(np.isnan(codes), np.inf, codes)  # NaN has many bit patterns
+    return map(_digest, codes.reshape(-1, space.size))
 
 
 def point_key(space: Space, structure: Array) -> int:
-    """Equal for two structures that mean the same point."""
-    codes = space.codes(structure)
-    return fingerprint(np.where(np.isnan(codes), np.inf, codes) if space.conditions else codes)
+    return (
+        next(point_keys(space, structure)) if space.conditions else _digest(space.codes(structure))
+    )
+
+
+def _digest(codes: Array) -> int:
+    return int.from_bytes(blake2b(codes.tobytes(), digest_size=8).digest(), "little", signed=True)
 
 
 @dataclass(slots=True)

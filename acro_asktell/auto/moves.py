@@ -31,12 +31,11 @@ class Moves:
         reactants: NDArray[np.intp],
         partners: NDArray[np.intp],
         settings: tuple[Array, Array, NDArray[np.bool_]],
-        count: int,
     ) -> Array:
         """Inter-molecular: toward a good partner, plus the difference of two other molecules."""
         rng, population, size = self.rng, self.population, self.space.size
         scales, crossovers, rotated = (setting[:, None, None] for setting in settings)
-        shape, start = (len(reactants), count), population[reactants][:, None]
+        shape, start = partners.shape, population[reactants][:, None]
         pool = np.vstack([population, self.former])
         others = population[rng.integers(len(population), size=shape)]
         moves = population[partners] - start + others - pool[rng.integers(len(pool), size=shape)]
@@ -52,8 +51,9 @@ class Moves:
             products = np.where(self.space.categorical, np.where(crossed, others, start), products)
         return self._finish(products, start)
 
-    def polish(self, start: Array, score: Score) -> Array:
+    def polish(self, molecule: int, score: Score) -> Array:
         """On-wall: a walk downhill on the model, within the population's spread."""
+        start = self.population[molecule]
         for radius in POLISH_RADII:
             tries = np.clip(
                 start + radius * self._spread(POLISH_TRIES), self.space.lower, self.space.upper

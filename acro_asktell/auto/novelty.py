@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from acro_asktell.auto.memory import Taken, point_key
+from acro_asktell.auto.memory import Taken, point_key, point_keys
 from acro_asktell.space import Array, Space
 from acro_asktell.space.space import among
 
@@ -12,7 +12,11 @@ RANDOM_TRIES = 64  # before a space is searched in order
 
 
 def first_free(space: Space, taken: Taken, structures: Array) -> Array | None:
-    return next((row for row in structures if point_key(space, row) not in taken), None)
+    """The first row that is not taken. Once the space is used up, any will do."""
+    if len(structures) and (taken.exhausted or point_key(space, structures[0]) not in taken):
+        return np.asarray(structures[0])
+    keys = enumerate(point_keys(space, structures))
+    return next((structures[row] for row, key in keys if key not in taken), None)
 
 
 def any_free(space: Space, taken: Taken, rng: np.random.Generator) -> Array | None:

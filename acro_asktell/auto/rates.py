@@ -14,12 +14,11 @@ from acro_asktell.space import Array
 
 SLOTS = 6  # generations remembered
 SCATTER = 0.1  # of a drawn setting around a remembered one
-FIRST_SCALE, FIRST_CROSSOVER = 0.5, 0.6
+FIRST_SCALE, FIRST_CROSSOVER = 0.5, 0.5
 # A model favours timid products, so those that it ranks are all drawn bold.
 BOLD_SCALE, BOLD_LIMITS = 0.9, (0.3, 1.2)
 LEAST_SHARE = 0.1  # that either basis keeps
 FADE = 0.9  # of the tallies, per generation
-ADAPT_BOLD = True
 
 
 @dataclass(slots=True)
@@ -44,9 +43,6 @@ class Rates:
         centres, limits = (BOLD_SCALE, BOLD_LIMITS) if bold else (self.scales[slots], (0.05, 1.0))
         scales = np.clip(np.abs(centres + SCATTER * rng.standard_cauchy(count)), *limits)
         crossovers = self.crossovers[rotated.astype(int), slots] + rng.normal(0, SCATTER, count)
-        if bold and not ADAPT_BOLD:
-            crossovers = rng.uniform(0.2, 1.2, count)
-            rotated = rng.random(count) < 0.6 * rotate
         return scales, np.clip(crossovers, 0, 1), rotated
 
     def learn(self) -> None:

@@ -11,13 +11,14 @@ FEW, FEW_COARSE = 200, 1000  # results in the first regime, without and with coa
 COARSE_LEVELS = 30  # a parameter with fewer values is coarse: differences do little for it
 FEW_DIMENSIONS = 150  # with more parameters, 100 results tell a Gaussian process nothing
 OVERRUN = 1.5  # a budget within this factor of the handover is not worth one
-FEW_SHARE = 0.03  # of a long budget
 FIRST_LENGTH, LENGTH_GROWTH = 100, 3  # an epoch without a budget: per parameter, and per epoch
 PROBE_LENGTH, PROBED_BUDGET = 500, 2000  # per parameter: a long budget opens with a short epoch
-MODEL_RESULTS = 1200  # per parameter; after that many, evaluations are too cheap for a model
-SIZE_FACTOR, SIZE_PER_PARAMETER = 1.15, 20
-LAST_SIZE = 6
-SIZE_NUMBERS = 300_000  # coordinates in a population
+MODEL_RESULTS = 1000  # per parameter; after that many, evaluations are too cheap for a model
+# A population starts with the least of: ROOT_SIZE * length^(1/2), which the epoch can afford;
+# MODEL_SIZE * length^(1/4) * parameters^(1/2) with a model, or else PLAIN_SIZE a parameter;
+# and what COORDINATES allows, which bounds the memory and the cost of a batch.
+ROOT_SIZE, MODEL_SIZE, PLAIN_SIZE, COORDINATES = 1.3, 2.4, 18, 20_000
+LAST_SIZE = 8
 PATIENCE = 30  # results per parameter with no gain, once an epoch is over
 
 
@@ -31,7 +32,8 @@ def handover(space: Space, budget: int | None) -> int:
     usual = FEW_COARSE if coarse else FEW
     if budget is None or budget <= OVERRUN * usual:
         return max(usual, budget or 0)
-    return usual if coarse else min(usual, int(FEW_SHARE * budget))
+    # Its results crowd into one basin, which is a poor start for a run that is known to be long.
+    return usual if coarse else 0
 
 
 @dataclass(slots=True)
@@ -42,7 +44,6 @@ class Epoch:
     start: int
     length: int
     size: int  # of the population at first
-    last_size: int
     model_until: int
     patience: int
     filling: bool = True
@@ -50,10 +51,13 @@ class Epoch:
     gained: int = 0  # when it last fell
     review: int = 0  # when the current generation ends
 
+    def progress(self, told: int) -> float:
+        return min((told - self.start) / self.length, 1.0)
+
     def target(self, told: int) -> int:
         """The size that synthesis is to bring the population down to."""
-        progress = min((told - self.start) / self.length, 1.0)
-        return round(self.size + progress * (self.last_size - self.size))
+        progress = self.progress(told)
+        return round(self.size + progress * (LAST_SIZE - self.size))
 
     def catalysed(self, told: int) -> bool:
         return told < self.model_until
@@ -75,13 +79,9 @@ def next_epoch(dimensions: int, budget: int | None, told: int, number: int) -> E
         length = PROBE_LENGTH * dimensions
     else:
         length = budget - told
-    size = min(
-        SIZE_FACTOR * math.sqrt(length), SIZE_PER_PARAMETER * dimensions, SIZE_NUMBERS / dimensions
-    )
+    model_until, enough = MODEL_RESULTS * dimensions, MODEL_SIZE * length**0.25 * dimensions**0.5
+    if length > PROBED_BUDGET * dimensions or told >= model_until:
+        model_until, enough = 0, PLAIN_SIZE * dimensions
+    size = min(ROOT_SIZE * math.sqrt(length), enough, COORDINATES / dimensions)
     size = max(round(size), LAST_SIZE + 2)
-    model_until = MODEL_RESULTS * dimensions
-    if length > PROBED_BUDGET * dimensions:
-        model_until = 0
-    return Epoch(
-        number, told, length, size, LAST_SIZE, model_until, PATIENCE * dimensions, gained=told
-    )
+    return Epoch(number, told, length, size, model_until, PATIENCE * dimensions, gained=told)

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from acro_asktell.space import Array
 
-SPREAD_LIMIT = 1e6  # a value this many typical spreads away counts as no further
+SPREAD_LIMIT = 1e6  # a value this many typical spreads away is an outlier
+OUTLIER = 2.0  # which counts as this many times the worst ordinary one
+ABSURD = 1e30  # a gap this many times the smallest is a penalty, however many share it
 
 
 class Evidence(NamedTuple):
@@ -19,7 +21,13 @@ class Evidence(NamedTuple):
     counted: NDArray[np.bool_]  # whether the loss is a real, feasible result
 
     def take(self, rows: Any) -> Evidence:
-        return Evidence(*(column[rows] for column in self))  # type: ignore[arg-type]
+        return Evidence(*(column[rows] for column in self))
+
+    def is_flat(self) -> bool:
+        """Whether nothing tells the results apart: all failed, or all are feasible and equal."""
+        if np.isnan(self.losses).all():
+            return True
+        return bool((self.losses == self.losses[0]).all() and not (self.constraints > 0).any())
 
     def order(self) -> NDArray[np.intp]:
         """Rows from best to worst: feasible by loss, infeasible by violation, then failures."""
@@ -37,11 +45,13 @@ def quantile(values: Array, share: float) -> float:
 
 def warp(losses: Array, share: float, stretch: float = 1.0) -> Array:
     """Linear among the best `share` of the losses and logarithmic above, in any unit or offset."""
-    gaps = losses - losses.min()
+    gaps: Array = losses - losses.min()
     if not gaps.any():
         return gaps
-    unit = quantile(gaps[gaps > 0], share) * stretch
-    return np.log1p(np.minimum(gaps, min(unit * SPREAD_LIMIT, 1e308)) / unit)
+    positive = gaps[gaps > 0]
+    unit = quantile(positive[positive / ABSURD < positive.min()], share) * stretch
+    ordinary = gaps[gaps / SPREAD_LIMIT < unit]
+    return np.asarray(np.log1p(np.minimum(gaps, max(ordinary.max(), unit) * OUTLIER) / unit))
 
 
 def limits(evidence: Evidence) -> dict[int, Array]:

@@ -18,7 +18,7 @@ class Features:
     """
 
     def __init__(self, space: Space, known: Array) -> None:
-        optional = np.isnan(known).any(0)
+        optional = np.asarray(np.isnan(known).any(0))
         optional[[condition.child for condition in space.conditions]] = True
         self._plain = np.flatnonzero(~space.categorical & ~optional)
         self._arcs = np.flatnonzero(~space.categorical & optional)

@@ -15,7 +15,7 @@ from acro_asktell.catalyst.kernel import Distances, matern, matern_slope
 from acro_asktell.space import Array
 
 # Log-normal priors, as (median, deviation of the log), for targets of unit variance.
-LENGTH = 0.18, 1.0  # the median is multiplied by the root of the number of parameters
+LENGTH = 0.22, 0.8  # the median is multiplied by the root of the number of parameters
 AMPLITUDE = 1.0, 1.0
 NOISE = 0.007, 2.0
 # Limits on the logs, which keep the kernel matrix invertible.

@@ -10,12 +10,12 @@ import numpy as np
 
 from acro_asktell.catalyst.evidence import Evidence, limits, warp
 from acro_asktell.catalyst.features import Features
-from acro_asktell.catalyst.kernel import Distances, matern
+from acro_asktell.catalyst.kernel import Distances, matern, matern_slope
 from acro_asktell.space import Array, Space
 
-LENGTH = 7.0  # in radii of the better results: so long that the model is nearly a polynomial
-NUGGET = 1e-8
-LINEAR_SHARE, STRETCH = 0.75, 5.0  # only outliers are warped, so that a bowl stays a bowl
+LENGTH = 5.0  # in radii of the better results: so long that the model is nearly a polynomial
+SHARPEN = 0.3  # the power of its steepness by which a direction is stretched, at full trust
+LINEAR_SHARE, STRETCH = 0.75, 3.0  # only outliers are warped, so that a bowl stays a bowl
 FLATTEST = 1e-14  # variance of the thinnest axis, relative to the widest
 
 
@@ -29,9 +29,15 @@ def principal_axes(points: Array, floor: Array | float = 0.0) -> tuple[Array, Ar
 
 
 class Interpolant:
-    """Scores points; higher is better, and any that look feasible come before those that do not."""
+    """Scores points; higher is better, and any that look feasible come before those that do not.
 
-    def __init__(self, space: Space, evidence: Evidence, nugget: float) -> None:
+    `slopes` passes the covariance of one model's gradients to the next, which stretches its steep
+    directions as far as it has `trust`. The population's shape alone lags behind a valley's.
+    """
+
+    def __init__(
+        self, space: Space, evidence: Evidence, nugget: float, slopes: list[Array], trust: float
+    ) -> None:
         self._features = Features(space, evidence.points)
         known = self._features(evidence.points)
         count, width = known.shape
@@ -40,19 +46,19 @@ class Interpolant:
         spacing = np.where(space.categorical, 0.5, 1 / space.levels)[self._features.axes]
         axes, deviations = principal_axes(good, (spacing / 2) ** 2)
         self._centre, self._whiten = good.mean(0), axes / (deviations * LENGTH * np.sqrt(width))
+        frame = axes * deviations
+        if slopes and (last := slopes.pop()).shape == frame.shape:
+            steepness, directions = np.linalg.eigh(frame.T @ last @ frame)
+            stretch = (np.abs(steepness) / (steepness.mean() + 1e-300) + 1e-3) ** (SHARPEN * trust)
+            self._whiten = self._whiten @ (directions * stretch / np.sqrt((stretch**2).mean()))
         whitened = (known - self._centre) @ self._whiten
         self._distances = Distances(whitened)
-        matrix = matern(self._distances(whitened))
-        matrix.flat[:: count + 1] += nugget
-        valued = ~np.isnan(evidence.losses)
-        y = warp(evidence.losses[valued], LINEAR_SHARE, STRETCH) if valued.any() else np.zeros(0)
-        # Far from all results the model returns to 0, which is to mean the worst of them.
-        models = [(valued, y - y.max(initial=0))]
-        models += [(~np.isnan(t), t[~np.isnan(t)]) for t in limits(evidence).values()]
-        self._weights = np.zeros((count, len(models)))
-        for column, (rows, targets) in enumerate(models):
-            part = matrix if rows.all() else matrix[np.ix_(rows, rows)]
-            self._weights[rows, column] = np.linalg.solve(part, targets)
+        self._weights = _solve(matern(self._distances(whitened)), nugget, evidence)
+        at = (good[: 4 * width] - self._centre) @ self._whiten
+        pull = matern_slope(self._distances(at)) * self._weights[:, 0]
+        gradients = (pull.sum(1)[:, None] * at - pull @ whitened) @ self._whiten.T
+        gradients /= np.linalg.norm(gradients @ frame, axis=1)[:, None] + 1e-100
+        slopes.append(gradients.T @ gradients)
 
     def __call__(self, points: Array) -> Array:
         whitened = (self._features(points) - self._centre) @ self._whiten
@@ -61,3 +67,18 @@ class Interpolant:
             return np.asarray(-predicted[:, 0])
         violation = np.maximum(predicted[:, 1:], 0).sum(1)
         return np.where(violation > 0, -np.abs(predicted[:, 0]).max() - violation, -predicted[:, 0])
+
+
+def _solve(matrix: Array, nugget: float, evidence: Evidence) -> Array:
+    """Weights of the results: a column for the loss, and one for each constraint."""
+    matrix.flat[:: len(matrix) + 1] += nugget
+    valued = ~np.isnan(evidence.losses)
+    y = warp(evidence.losses[valued], LINEAR_SHARE, STRETCH) if valued.any() else np.zeros(0)
+    # Far from all results the model returns to 0, which is to mean the worst of them.
+    models = [(valued, y - y.max(initial=0))]
+    models += [(~np.isnan(t), t[~np.isnan(t)]) for t in limits(evidence).values()]
+    weights = np.zeros((len(matrix), len(models)))
+    for column, (rows, targets) in enumerate(models):
+        part = matrix if rows.all() else matrix[np.ix_(rows, rows)]
+        weights[rows, column] = np.linalg.solve(part, targets)
+    return weights

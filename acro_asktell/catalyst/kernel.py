@@ -16,8 +16,9 @@ class Distances:
     def __call__(self, points: Array) -> Array:
         left = np.ones((len(points), points.shape[1] + 2))
         left[:, :-2], left[:, -2] = points, np.einsum("ij,ij->i", points, points)
-        squares = left @ self._right
-        return np.abs(squares, out=squares)
+        squares: Array = left @ self._right
+        np.abs(squares, out=squares)
+        return squares
 
 
 def matern(squares: Array) -> Array:
@@ -33,4 +34,4 @@ def matern(squares: Array) -> Array:
 def matern_slope(squares: Array) -> Array:
     """How fast the kernel falls with r²."""
     r = np.sqrt(squares)
-    return (1 + r) * np.exp(-r) / 6
+    return np.asarray((1 + r) * np.exp(-r) / 6)

@@ -20,7 +20,7 @@ def _tables() -> tuple[Array, Array, Array]:
 
 
 def _tail(z: Array) -> Array:
-    return (np.minimum(z, -EDGE) ** 2 - EDGE**2) / 2
+    return np.asarray((np.minimum(z, -EDGE) ** 2 - EDGE**2) / 2)
 
 
 def log_cdf(z: Array) -> Array:

@@ -160,7 +160,12 @@ class Space:
             raise TypeError(f"a point must be {form}, got {reprlib.repr(params)}")
         if len(params) != self.size:
             raise ValueError(f"a point needs {self.size} numbers, got {len(params)}")
-        return dict(zip(self.names, params, strict=True))
+        named = dict(zip(self.names, params, strict=True))
+        if isinstance(params, np.ndarray) and params.dtype.kind in "fiu":
+            for axis in self.axes:  # such an array is like `x`, where a choice is its index
+                if isinstance(axis, ChoiceAxis):
+                    _index_to_choice(axis, named)
+        return named
 
 
 def among(codes: Array, wanted: list[float]) -> NDArray[np.bool_]:
@@ -168,6 +173,17 @@ def among(codes: Array, wanted: list[float]) -> NDArray[np.bool_]:
     if len(wanted) > 16:
         return np.isin(codes, wanted)
     return np.asarray((codes[..., None] == wanted).any(-1))
+
+
+def _index_to_choice(axis: ChoiceAxis, named: dict[str, Any]) -> None:
+    index = named.pop(axis.name)
+    if math.isnan(index):
+        return
+    if index not in range(len(axis.choices)):
+        raise ValueError(
+            f"{axis.name}: an array gives a choice by its index, from 0 to {axis.last}; got {index}"
+        )
+    named[axis.name] = axis.choices[int(index)]
 
 
 def _is_sequence(value: Any) -> bool:
