@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from acro_optuna.survey import Survey
 # A space that never settles must not cost a replay at every trial. Each trial earns the right to
 # replay this many, and this many whole replays can be saved up.
 REPLAYS_PER_TRIAL, SAVED_REPLAYS = 50, 10
+RIVALS = 256  # the latest trials, among which a clash of proposals is looked for
 
 
 class Proposal(NamedTuple):
@@ -138,7 +140,26 @@ class Mirror:
         self._running[number] = Running(NO_RUN, Run(codes, scales), ticket)
         if fixed or changes:
             replica.expect(number, {} if fixed else point, ticket)
-        return Note(ticket, _twins(Run(codes, scales)))
+        mark = zlib.crc32(ascii(sorted(point.items())).encode())
+        return Note(ticket, _twins(Run(codes, scales)), mark)
+
+    def has_rivals(self) -> bool:
+        """Whether another process may be proposing at this moment."""
+        return not self._unfinished.keys() <= self._proposals.keys()
+
+    def give_way(self, number: int, note: Note, trials: Sequence[FrozenTrial]) -> bool:
+        """Leave a proposal to a trial that has just been given the same one, if there is any.
+
+        Each worker stores its note before it looks, so at least one of two sees the clash.
+        """
+        running = self._running.get(number)
+        for other in reversed(trials[-RIVALS:]):
+            new = other.number in self._unfinished or other.number >= self._count
+            if new and other.number != number and read_note(other).mark == note.mark:
+                if self._replica and running:
+                    self._replica.watch(other.number, running._replace(ticket=None))
+                return True
+        return False
 
     def value(self, trial: FrozenTrial, name: str, distribution: BaseDistribution) -> Any:
         """The trial's proposal for a parameter, or else a value that spreads the trials out."""

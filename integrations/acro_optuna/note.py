@@ -15,10 +15,17 @@ class Note(NamedTuple):
     # Optuna records the first of two choices that compare equal, such as 1 and True, whichever
     # was used. This holds the true index of such a choice.
     twins: dict[str, int]
+    mark: int | None = None  # a hash of the proposal, by which two workers see that theirs clash
 
     def dump(self, number: int) -> dict[str, Any]:
         twins = {"twins": self.twins} if self.twins else {}
-        return {"version": VERSION, "number": number, "ticket": self.ticket, **twins}
+        return {
+            "version": VERSION,
+            "number": number,
+            "ticket": self.ticket,
+            "mark": self.mark,
+            **twins,
+        }
 
 
 BLANK = Note(None, {})
@@ -35,4 +42,4 @@ def read_note(trial: FrozenTrial) -> Note:
     if stored.get("version") != VERSION or stored.get("number") != trial.number:
         return BLANK
     twins = stored.get("twins")
-    return Note(stored.get("ticket"), twins if isinstance(twins, dict) else {})
+    return Note(stored.get("ticket"), twins if isinstance(twins, dict) else {}, stored.get("mark"))

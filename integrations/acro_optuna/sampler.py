@@ -20,6 +20,8 @@ from acro_asktell import ACRO
 from acro_optuna.mirror import Mirror
 from acro_optuna.note import KEY
 
+ATTEMPTS = 3  # at a point that no other worker has just taken; a used-up space has none
+
 
 class ACROSampler(BaseSampler):
     """Adaptive Chemical Reaction Optimization, for any study with one objective.
@@ -65,12 +67,19 @@ class ACROSampler(BaseSampler):
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
+        number = trial.number
         with self._mirror(study) as mirror:
-            if not mirror.has_offered(trial.number):
-                mirror.offer(trial.number, _stored_trials(study))
-            values, note = mirror.propose(trial, search_space)
-        if note:
-            study._storage.set_trial_system_attr(trial._trial_id, KEY, note.dump(trial.number))
+            if not mirror.has_offered(number):
+                mirror.offer(number, _stored_trials(study))
+            for _ in range(ATTEMPTS):
+                values, note = mirror.propose(trial, search_space)
+                if note is None:
+                    break
+                study._storage.set_trial_system_attr(trial._trial_id, KEY, note.dump(number))
+                if not (
+                    mirror.has_rivals() and mirror.give_way(number, note, _stored_trials(study))
+                ):
+                    break
         return values
 
     def sample_independent(

@@ -29,19 +29,6 @@ pytestmark = pytest.mark.filterwarnings(
 )
 
 
-@pytest.fixture
-def told(monkeypatch):
-    """The candidates whose results reach the optimizer."""
-    candidates, tell = [], ACRO.tell
-
-    def spy(self, candidate, *args, **kwargs):
-        candidates.append(candidate)
-        tell(self, candidate, *args, **kwargs)
-
-    monkeypatch.setattr(ACRO, "tell", spy)
-    return candidates
-
-
 def test_a_study_on_sqlite_is_resumed_many_times(tmp_path):
     url, lengths = f"sqlite:///{tmp_path}/study.db", cycle([1, 4, 2, 5, 3])
     for _ in range(15):
@@ -101,6 +88,14 @@ def test_workers_with_one_seed_spread_out_and_learn_from_each_other():
             worker.tell(trial, bowl(trial))
     assert all_distinct(points(workers[0]))
     assert workers[0].best_value < GOOD
+
+
+def test_two_workers_that_cannot_see_each_others_parameters_yet_take_different_points():
+    for seed in range(5):
+        shared = {"storage": optuna.storages.InMemoryStorage(), "study_name": "s"}
+        run(lambda trial: trial.suggest_int("n", 1, 12), 10, seed, **shared)
+        trials = [new_study(seed, load_if_exists=True, **shared).ask() for _ in range(2)]
+        assert trials[0].relative_params != trials[1].relative_params
 
 
 def test_nothing_waits_for_trials_that_stay_running():

@@ -104,19 +104,28 @@ def test_a_conditional_space_soon_settles(objective, rebuilds):
     assert len(rebuilds) <= 15
 
 
-@pytest.mark.parametrize(("low", "high"), [(0, 3), (-20, 20)])
-def test_old_trials_inform_a_changed_range(low, high):
-    def changed(trial):
-        return sum((trial.suggest_float(name, low, high) - 1) ** 2 for name in "xyz")
+def bowl_within(low, high):
+    return lambda trial: sum((trial.suggest_float(name, low, high) - 1) ** 2 for name in "xyz")
 
+
+def test_old_trials_inform_a_narrowed_range():
     def best_after_the_change(seed):
         study = run(bowl, 30, seed)
-        study.optimize(changed, n_trials=8)
+        study.optimize(bowl_within(-2, 3), n_trials=12)
         later = study.trials[30:]
-        assert all(low <= value <= high for trial in later for value in trial.params.values())
+        assert all(-2 <= value <= 3 for trial in later for value in trial.params.values())
         return min(trial.value for trial in later)
 
     assert typical(best_after_the_change) < GOOD
+
+
+def test_a_widened_range_is_explored_with_the_old_trials_in_mind(told):
+    study = run(bowl, 30)
+    study.optimize(bowl_within(-20, 20), n_trials=1)
+    told.clear()
+    study.optimize(bowl_within(-20, 20), n_trials=10)
+    assert [c.params for c in told[-40:]] == [trial.params for trial in study.trials[:40]]
+    assert 5 < max(abs(value) for t in study.trials for value in t.params.values()) <= 20
 
 
 def test_the_search_follows_a_range_that_leaves_the_old_trials_behind():
