@@ -11,7 +11,7 @@ import numpy as np
 from acro_asktell.auto.novelty import first_free
 from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.guard import guarded
-from acro_asktell.catalyst.improvement import Improvement
+from acro_asktell.catalyst.improvement import Fitting, Improvement
 from acro_asktell.reactor.dice import generator
 from acro_asktell.reactor.ledger import Molecule
 from acro_asktell.reactor.protocol import (
@@ -27,6 +27,9 @@ from acro_asktell.reactor.rules import decomposition_chance
 from acro_asktell.space import Array
 
 DESIGN_LIMITS = 5, 7  # points in the opening Latin hypercube: one more than there are parameters
+# The share of a continuous range that it covers. In many dimensions a random point lies near some
+# wall, and further from almost everything than a central one.
+DESIGN_WIDTH = 0.55
 POPULATION = 3  # what the feedback steers toward
 CHANGE_RATE = 0.25  # share of reactions that are a decomposition or a synthesis
 COLLISION_RATE = 0.15  # share of the others that are inter-molecular
@@ -48,8 +51,8 @@ CATALYST = True  # benchmarks switch it off, to measure what it is worth
 @dataclass(slots=True)
 class FewState:
     step: float = FIRST_STEP
-    shapes: dict[int, Array] = field(default_factory=dict)  # where the models' fitting stands
-    local_shapes: dict[int, Array] = field(default_factory=dict)
+    fitting: Fitting = field(default_factory=Fitting)
+    local_fitting: Fitting = field(default_factory=Fitting)
 
 
 class Few:
@@ -77,7 +80,9 @@ class Few:
     def _design(self, id: int, rng: np.random.Generator) -> Array:
         count, size = self._design_size, self._space.size
         strata = generator(self._vessel.seed, 0, purpose=3).random((count, size)).argsort(0)
-        return self._space.canonical((strata[id % count] + rng.random((1, size))) / count)
+        point = (strata[id % count] + rng.random((1, size))) / count
+        central = 0.5 + DESIGN_WIDTH * (point - 0.5)
+        return self._space.canonical(np.where(self._space.discrete, point, central))
 
     def _spread(self, rng: np.random.Generator) -> Array:
         """Random points, the furthest from known ones first. Walls wrap, or corners would win."""
@@ -149,9 +154,9 @@ class Few:
             state, evidence = self._state, self._contents.recent.last()
             local = len(evidence.losses) > LOCAL_WINDOW and rng.random() < LOCAL_SHARE
             view = (
-                (state.local_shapes, LOCAL_WINDOW, LOCAL_REACH)
+                (state.local_fitting, LOCAL_WINDOW, LOCAL_REACH)
                 if local
-                else (state.shapes, WINDOW, None)
+                else (state.fitting, WINDOW, None)
             )
             with guarded():
                 score = Improvement(self._space, evidence, self._pending(), centre, *view)

@@ -15,8 +15,6 @@ from acro_asktell.reactor.ledger import Ledger
 from acro_asktell.reactor.protocol import Product, Ticket
 from acro_asktell.space import Array, Space
 
-HEIRS = 0.5  # share of the first large population that earlier results may fill
-
 
 @dataclass(slots=True)
 class State:
@@ -92,6 +90,7 @@ class CatalysedReactor:
         epoch.start, epoch.length = 0, epoch.length + contents.told
         for molecule in list(ledger.molecules.values()):
             ledger.expel(molecule)
-        for heir in contents.recent.best(int(HEIRS * epoch.size)):
+        for heir in contents.recent.best(epoch.size):
             self._vessel.admit(heir, epoch.size)
+            epoch.note(contents.told, heir.loss, len(ledger.molecules))
         self.state = State(contents, many=ManyState(epoch))

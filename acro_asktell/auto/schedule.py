@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from acro_asktell.space import Space
 
-FEW, FEW_COARSE = 200, 1000  # results in the first regime, without and with coarse parameters
+FEW, FEW_COARSE = 150, 1000  # results in the first regime, without and with coarse parameters
 COARSE_LEVELS = 30  # a parameter with fewer values is coarse: differences do little for it
 FEW_DIMENSIONS = 150  # with more parameters, 100 results tell a Gaussian process nothing
 OVERRUN = 1.5  # a budget within this factor of the handover is not worth one

@@ -43,15 +43,18 @@ def quantile(values: Array, share: float) -> float:
     return float(ordered[below] + (position - below) * (ordered[above] - ordered[below]))
 
 
-def warp(losses: Array, share: float, stretch: float = 1.0) -> Array:
-    """Linear among the best `share` of the losses and logarithmic above, in any unit or offset."""
+def warp(losses: Array, share: float, stretch: float = 1.0) -> tuple[Array, float]:
+    """Linear among the best `share` of the losses and logarithmic above, in any unit or offset.
+
+    Returns log(1 + gap / unit), and the unit.
+    """
     gaps: Array = losses - losses.min()
     if not gaps.any():
-        return gaps
+        return gaps, 1.0
     positive = gaps[gaps > 0]
     unit = quantile(positive[positive / ABSURD < positive.min()], share) * stretch
     ordinary = gaps[gaps / SPREAD_LIMIT < unit]
-    return np.asarray(np.log1p(np.minimum(gaps, max(ordinary.max(), unit) * OUTLIER) / unit))
+    return np.log1p(np.minimum(gaps, max(ordinary.max(), unit) * OUTLIER) / unit), unit
 
 
 def limits(evidence: Evidence) -> dict[int, Array]:

@@ -69,6 +69,11 @@ class Posterior:
         covariance += OFFSET_VARIANCE
         return covariance
 
+    def misfit(self, y: Array) -> float:
+        """Minus the log likelihood of other targets at their best scale, up to a constant."""
+        centred = y - y.mean()
+        return len(y) / 2 * float(np.log(centred @ self._inverse @ centred))
+
     def __call__(self, features: Array) -> tuple[Array, Array]:
         """The mean and the deviation at each point."""
         covariance = self._covariance(features)

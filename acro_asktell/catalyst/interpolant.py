@@ -73,7 +73,7 @@ def _solve(matrix: Array, nugget: float, evidence: Evidence) -> Array:
     """Weights of the results: a column for the loss, and one for each constraint."""
     matrix.flat[:: len(matrix) + 1] += nugget
     valued = ~np.isnan(evidence.losses)
-    y = warp(evidence.losses[valued], LINEAR_SHARE, STRETCH) if valued.any() else np.zeros(0)
+    y = warp(evidence.losses[valued], LINEAR_SHARE, STRETCH)[0] if valued.any() else np.zeros(0)
     # Far from all results the model returns to 0, which is to mean the worst of them.
     models = [(valued, y - y.max(initial=0))]
     models += [(~np.isnan(t), t[~np.isnan(t)]) for t in limits(evidence).values()]
