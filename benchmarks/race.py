@@ -40,26 +40,26 @@ def bbob(size):
 TABLES = [f"table/{name}" for name in race_tasks.TABLE_NAMES]
 NOISY = [f"noisy/{name}" for name in race_tasks.TABLE_NAMES]
 LIVE = [f"live/{name}" for name in race_tasks.LIVE]
-CHEAP = {"CMA-ES": 5, "random": 5, "ACRO/BP": 5}
-ABLATIONS = {"no catalyst": 5, "one molecule": 8}
+CHEAP = {"CMA-ES": 3, "random": 3, "ACRO/BP": 3}
+ABLATIONS = {"no catalyst": 3, "one molecule": 6}
 FEW = (25, 50, 100)
 SUITES = {
     "tables": Suite(TABLES, (*FEW, 200), {"auto": 8, "TPE": 8, "GP": 1, **CHEAP, **ABLATIONS}),
     "tables, 8 open": Suite(TABLES, FEW, {"auto": 8, "TPE": 8, **ABLATIONS}, open_trials=8),
-    "noisy tables": Suite(NOISY, FEW, {"auto": 8, "TPE": 8, "random": 5}),
-    "live models": Suite(LIVE, FEW, {"auto": 8, "TPE": 8, "GP": 2, **CHEAP, **ABLATIONS}),
+    "noisy tables": Suite(NOISY, FEW, {"auto": 8, "TPE": 8, "random": 3}),
+    "live models": Suite(LIVE, FEW, {"auto": 8, "TPE": 8, "GP": 1, **CHEAP, **ABLATIONS}),
     "BBOB 10-D, Optuna": Suite(
         bbob(10), (*FEW, 200), {"auto": 3, "TPE": 3, "CMA-ES": 3, "ACRO/BP": 3, "one molecule": 3}
     ),
     "BBOB 2-D": Suite(bbob(2), (200,), {"auto": 3, "IPOP-CMA-ES": 3}, DIRECT),
     "BBOB 5-D": Suite(bbob(5), (500,), {"auto": 3, "IPOP-CMA-ES": 3}, DIRECT),
     "BBOB 10-D": Suite(
-        bbob(10), (1000,), {**dict.fromkeys(DIRECT, 3), "lq-CMA-ES": 2, "NGOpt": 2}, DIRECT
+        bbob(10), (1000,), {**dict.fromkeys(DIRECT, 3), "lq-CMA-ES": 2, "NGOpt": 1}, DIRECT
     ),
     "BBOB 20-D": Suite(bbob(20), (2000,), {"auto": 2, "IPOP-CMA-ES": 3}, DIRECT),
-    "BBOB 40-D": Suite(bbob(40), (4000,), {"auto": 2, "IPOP-CMA-ES": 3}, DIRECT),
+    "BBOB 40-D": Suite(bbob(40), (4000,), {"auto": 1, "IPOP-CMA-ES": 3}, DIRECT),
     "BBOB 10-D, long": Suite(
-        bbob(10), (10_000,), {"auto": 2, "IPOP-CMA-ES": 3, "auto, no budget": 2}, DIRECT
+        bbob(10), (10_000,), {"auto": 2, "IPOP-CMA-ES": 3, "auto, no budget": 1}, DIRECT
     ),
 }
 GP_TRIALS = 100  # GPSampler takes minutes for more

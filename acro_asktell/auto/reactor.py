@@ -8,7 +8,7 @@ from acro_asktell.auto.few import Few, FewState
 from acro_asktell.auto.many import Many, ManyState
 from acro_asktell.auto.memory import Recent, point_key
 from acro_asktell.auto.novelty import any_free
-from acro_asktell.auto.schedule import handover, next_epoch
+from acro_asktell.auto.schedule import first_epoch, handover
 from acro_asktell.auto.vessel import Contents, Vessel
 from acro_asktell.reactor.dice import generator
 from acro_asktell.reactor.ledger import Ledger
@@ -86,8 +86,7 @@ class CatalysedReactor:
     def _hand_over(self) -> None:
         """Found the first large population on the best results so far, and keep all in view."""
         contents, ledger = self._contents, self._contents.ledger
-        epoch = next_epoch(self._space.size, self._budget, contents.told, 1)
-        epoch.start, epoch.length = 0, epoch.length + contents.told
+        epoch = first_epoch(self._space.size, self._budget, contents.told)
         for molecule in list(ledger.molecules.values()):
             ledger.expel(molecule)
         for heir in contents.recent.best(epoch.size):

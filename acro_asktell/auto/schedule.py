@@ -18,7 +18,7 @@ MODEL_RESULTS = 1000  # per parameter; after that many, evaluations are too chea
 # MODEL_SIZE * length^(1/4) * parameters^(1/2) with a model, or else PLAIN_SIZE a parameter;
 # and what COORDINATES allows, which bounds the memory and the cost of a batch.
 ROOT_SIZE, MODEL_SIZE, PLAIN_SIZE, COORDINATES = 1.3, 2.4, 18, 20_000
-LAST_SIZE = 8
+FIRST_SIZE, LAST_SIZE = 10, 8  # the fewest molecules that an epoch starts and ends with
 PATIENCE = 30  # results per parameter with no gain, once an epoch is over
 
 
@@ -83,5 +83,14 @@ def next_epoch(dimensions: int, budget: int | None, told: int, number: int) -> E
     if length > PROBED_BUDGET * dimensions or told >= model_until:
         model_until, enough = 0, PLAIN_SIZE * dimensions
     size = min(ROOT_SIZE * math.sqrt(length), enough, COORDINATES / dimensions)
-    size = max(round(size), LAST_SIZE + 2)
+    size = max(round(size), FIRST_SIZE)
     return Epoch(number, told, length, size, model_until, PATIENCE * dimensions, gained=told)
+
+
+def first_epoch(dimensions: int, budget: int | None, told: int) -> Epoch:
+    """The epoch that takes over the results so far, and counts them as its own."""
+    epoch = next_epoch(dimensions, budget, told, 1)
+    epoch.start, epoch.length = 0, epoch.length + told
+    if told:  # they have chosen a basin already, which a smaller population descends faster
+        epoch.size = max(epoch.size // 2, FIRST_SIZE)
+    return epoch
