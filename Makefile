@@ -1,8 +1,10 @@
 # Each target sets up what it needs in a local virtual environment.
 PYTHON ?= python3
+OLDEST ?= python3.10
+NEWEST ?= python3.13
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench test-oldest test-newest test-ray
+.PHONY: demo test lint bench test-package test-ray
 
 demo: .venv/.demo
 	.venv/$(BIN)/python examples/demo.py
@@ -15,6 +17,18 @@ lint: .venv/.test .venv/.lint
 	.venv/$(BIN)/ruff format --check
 	.venv/$(BIN)/mypy
 	.venv/$(BIN)/lint-imports
+
+test-package:
+	$(PYTHON) -m venv .venv-package
+	.venv-package/$(BIN)/python -m pip install --quiet uv
+	.venv-package/$(BIN)/python tests/check_package.py $(OLDEST) $(NEWEST)
+
+# Ray is large, so it shares an environment with the oldest Optuna, apart from the other tests.
+test-ray:
+	$(PYTHON) -m venv .venv-ray
+	.venv-ray/$(BIN)/python -m pip install --quiet --editable . optuna==4.8.0 "ray[tune]" \
+		hypothesis pytest scikit-learn
+	.venv-ray/$(BIN)/python -m pytest tests/optuna_sampler -k "not test_examples or ray_tune"
 
 # NGOpt needs an older NumPy, so the races have an environment of their own.
 bench: .venv-bench/.bench

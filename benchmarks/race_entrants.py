@@ -43,8 +43,9 @@ class Run:
 
 def study(sampler, run, seed, **options):
     """Through Optuna, which tells no sampler the budget. The oldest open trial finishes first."""
-    import acro_optuna
     import optuna
+
+    import acro_optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     make = getattr(acro_optuna if sampler == "ACROSampler" else optuna.samplers, sampler)

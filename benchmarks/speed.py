@@ -88,8 +88,9 @@ def flat():
 
 
 def studies():
-    from acro_optuna import ACROSampler
     from optuna.samplers import TPESampler
+
+    from acro_optuna import ACROSampler
 
     for trials, repeats in (200, 5), (2000, 1):
         pair = (partial(optuna_study, sampler, trials) for sampler in (ACROSampler, TPESampler))

@@ -3,9 +3,10 @@
 python examples/nevergrad_fit.py
 """
 
-import acro_nevergrad  # noqa: F401  (registers "ACRO")
 import nevergrad as ng
 import numpy as np
+
+import acro_nevergrad  # noqa: F401  (registers "ACRO")
 
 BUDGET, NOISE = 200, 0.05
 SHAPES = {"sine": np.sin, "square": lambda phase: np.sign(np.sin(phase))}

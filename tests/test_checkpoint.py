@@ -65,6 +65,16 @@ def test_a_file_of_version_1_still_loads_and_goes_on(name):
     assert optimizer.told == 41
 
 
+def test_a_file_of_version_1_from_a_long_run_still_loads_and_goes_on():
+    path = FIXTURES / "checkpoint_v1_long.acro"
+    optimizer = ACRO.load(path)
+    assert recipe.facts(optimizer) == json.loads(path.with_suffix(".json").read_text())
+    for _ in range(240):
+        candidate = optimizer.ask()
+        optimizer.tell(candidate, candidate.x @ candidate.x)
+    assert optimizer.best.value < 1e-8
+
+
 def test_the_published_fixture_goes_on_as_if_it_had_never_been_saved():
     loaded = ACRO.load(FIXTURES / "checkpoint_v1_published.acro")
     unbroken = recipe.campaign(*recipe.VARIANTS["published"])

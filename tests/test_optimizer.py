@@ -374,3 +374,17 @@ def test_a_state_that_cannot_be_loaded_says_why(midway, change, message):
 
 def test_a_state_shares_nothing_with_the_optimizers_made_from_it(midway):
     assert drive(ACRO.from_state(midway), 10) == drive(ACRO.from_state(midway), 10)
+
+
+def test_a_box_takes_its_own_arrays_back_although_they_hold_indices():
+    optimizer = ACRO([Categorical([1, 0]), (0, 1)], seed=0)
+    candidate = optimizer.ask()
+    optimizer.tell(candidate, 1, params=candidate.x)
+    assert optimizer.best.params == candidate.params
+    with pytest.raises(ValueError, match="by its index"):
+        optimizer.add(np.array([2, 0.5]), 1)
+
+
+def test_bytes_are_no_constraints():
+    with pytest.raises(TypeError, match="list of numbers"):
+        ACRO(BOX).add([0, 0], 1, constraints=b"1")

@@ -38,6 +38,10 @@ class ShowVersion(argparse.Action):
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
+    return build_parser().parse_args([" " + word if _is_negative(word) else word for word in argv])
+
+
+def build_parser() -> argparse.ArgumentParser:
     parser = Parser(
         prog="acro",
         description="Optimize an expensive objective from a shell or a spreadsheet.",
@@ -68,7 +72,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     option("--kind", choices=PICTURES, default=PICTURES[0], help="default: overview, of all three")
     option("-o", "--out", metavar="IMAGE", help="default: a PNG beside FILE")
     bench.add_parser(subparsers)
-    return parser.parse_args([" " + word if _is_negative(word) else word for word in argv])
+    return parser
 
 
 def _is_negative(word: str) -> bool:

@@ -1,5 +1,6 @@
-import acro_nevergrad
 import pytest
+
+import acro_nevergrad
 
 
 @pytest.fixture

@@ -5,11 +5,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-import acro_nevergrad
 import nevergrad as ng
 import numpy as np
 import pytest
 
+import acro_nevergrad
 from tests.fixtures.nevergrad_dump import go_on, interrupted, loss
 
 FIXTURES = sorted((Path(__file__).parents[1] / "fixtures").glob("nevergrad_v*.pkl"))

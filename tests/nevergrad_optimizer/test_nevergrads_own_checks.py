@@ -6,10 +6,11 @@ So ours runs under an alias that passes each filter, and we count the results th
 
 import warnings
 
-import acro_nevergrad
 import nevergrad as ng
 import numpy as np
 import pytest
+
+import acro_nevergrad
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")

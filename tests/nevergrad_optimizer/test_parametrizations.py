@@ -3,12 +3,12 @@ import math
 import nevergrad as ng
 import numpy as np
 import pytest
-from acro_nevergrad.layout import Layout
-from acro_nevergrad.leaves import same
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from acro_asktell import Categorical, Float, Int
+from acro_nevergrad.layout import Layout
+from acro_nevergrad.leaves import same
 
 p, INF = ng.p, math.inf
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:Bounds are")

@@ -2,13 +2,13 @@ import importlib
 import subprocess
 import sys
 
-import acro_nevergrad
 import nevergrad as ng
 import numpy as np
 import pytest
-from acro_nevergrad import ParametrizedACRO
 
+import acro_nevergrad
 from acro_asktell import ACRO, VARIANTS
+from acro_nevergrad import ParametrizedACRO
 
 
 @pytest.mark.parametrize("variant", VARIANTS)

@@ -8,10 +8,11 @@ import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
-import acro_nevergrad
 import nevergrad as ng
 import numpy as np
 import pytest
+
+import acro_nevergrad
 
 p = ng.p
 pytestmark = pytest.mark.filterwarnings("ignore:Clipping very high value")
