@@ -129,6 +129,11 @@ class Result(_Point):
 
 
 def read_id(given: Any) -> int:
+    if type(given) is not int and (isinstance(given, Mapping | list | tuple) or np.ndim(given)):
+        raise TypeError(
+            f"expected one candidate from ask(), or a candidate's id; got {reprlib.repr(given)}. "
+            "For a point that was never asked for, use add()"
+        )
     id = given if type(given) is int else whole(given, "a candidate's id")
     if not 0 <= id < MAX_ID:
         raise ValueError(f"a candidate's id must be from 0 to 2**53, got {id}")

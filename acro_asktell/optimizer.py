@@ -82,6 +82,8 @@ class ACRO:
         Telling the same result again does nothing.
         """
         if type(value) is not float:
+            if isinstance(value, Candidate):
+                raise TypeError("the candidate comes first, as in tell(candidate, value)")
             value = number(value, "value (NaN for a failure)")
         limits = () if constraints is None else read_constraints(constraints)
         estimate = estimate is not False and flag(estimate, "estimate")

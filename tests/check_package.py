@@ -25,7 +25,8 @@ optuna.logging.set_verbosity(optuna.logging.ERROR)
 study = optuna.create_study(sampler=acro_optuna.ACROSampler(seed=0))
 study.optimize(lambda trial: trial.suggest_float("x", -1, 2) ** 2, n_trials=30)
 assert study.best_value < 0.01
-assert nevergrad.optimizers.registry["ACRO"](2, 60).minimize(lambda x: (x - 1) @ (x - 1)).loss < 0.01
+optimizer = nevergrad.optimizers.registry["ACRO"](2, 60)
+assert optimizer.minimize(lambda x: (x - 1) @ (x - 1)).loss < 0.01
 """
 # What these need beyond the library's own extras is light: no database, cluster or model.
 SUITE = "auto catalyst reactor space cli test_optimizer.py test_history.py test_checkpoint.py"

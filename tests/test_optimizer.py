@@ -388,3 +388,20 @@ def test_a_box_takes_its_own_arrays_back_although_they_hold_indices():
 def test_bytes_are_no_constraints():
     with pytest.raises(TypeError, match="list of numbers"):
         ACRO(BOX).add([0, 0], 1, constraints=b"1")
+
+
+@pytest.mark.parametrize(
+    ("mistake", "cure"),
+    [
+        (lambda opt, c: opt.tell(c.params, 1.0), "use add"),
+        (lambda opt, c: opt.tell(np.array([0.0]), 1.0), "use add"),
+        (lambda opt, c: opt.tell(1.5, c), "the candidate comes first"),
+        (lambda opt, c: ACRO({"width": [32, 64]}), r"Categorical\(\[\.\.\.\]\) for choices"),
+        (lambda opt, c: ACRO((0, 1)), r"written \[\(low, high\)\]"),
+    ],
+)
+def test_a_newcomers_mistake_is_met_with_its_cure(mistake, cure):
+    optimizer = ACRO([(0, 1)])
+    with pytest.raises(TypeError, match=cure):
+        mistake(optimizer, optimizer.ask())
+    assert optimizer.told == 0

@@ -36,11 +36,13 @@ COLLISION_RATE = 0.15  # share of the others that are inter-molecular
 FAVOUR = 0.75  # chance that the best molecule reacts; if not, the same chance for the next
 PRODUCTS = 200  # of one reaction, for the catalyst to choose from
 REFINEMENTS = (0.5, 0.2)  # further rounds around the best products, as shares of the step
+REFINED, REFINEMENT_SHARE = 5, 0.3  # how many of the best, and the share of parameters moved
+SPARSITY = 1.5  # the power of a uniform share of parameters to move; above 1, it favours few
 FIRST_STEP, LONG_STEP, STEP_LIMITS = 0.2, 0.5, (0.01, 0.3)
 GROWTH = 1.5  # of the step at a success; four failures undo it, which is the one-fifth rule
 SCATTER = 0.7  # deviation of the log of a product's own step
 WARMTH = 0.5  # a molecule keeps kinetic energy up to this share of the population's spread
-WINDOW = 100  # results in a model, the nearest ones; this bounds the cost of an ask
+WINDOW = 100  # results in a model; this bounds the cost of an ask
 # Some asks use a model of the neighbourhood alone, whose length scales no distant cliff distorts.
 LOCAL_WINDOW, LOCAL_SHARE = 40, 0.4
 LOCAL_REACH = 0.5  # of its window's squared radius
@@ -122,7 +124,9 @@ class Few:
         if partners:
             own = rng.random((PRODUCTS, self._space.size)) < 0.5
             mixed = np.where(own, start, partners[0].structure)
-            products = self._shake(mixed, step, rng, share=rng.random((PRODUCTS, 1)) ** 1.5 / 2)
+            products = self._shake(
+                mixed, step, rng, share=rng.random((PRODUCTS, 1)) ** SPARSITY / 2
+            )
         else:
             products = self._shake(start, step, rng)
         return Ticket(reaction, tuple(m.id for m in [molecule, *partners])), start, products
@@ -138,7 +142,7 @@ class Few:
         space, count = self._space, len(start) if start.ndim == 2 else PRODUCTS
         shape = count, space.size
         start = self._vessel.filled(np.broadcast_to(start, shape), rng)
-        moves = rng.random(shape) < (rng.random((count, 1)) ** 1.5 if share is None else share)
+        moves = rng.random(shape) < (rng.random((count, 1)) ** SPARSITY if share is None else share)
         moves[np.arange(count), rng.integers(space.size, size=count)] = True
         lengths = step * np.exp(SCATTER * rng.standard_normal((count, 1)))
         if space.unbounded.any():  # the further out, the longer the stride
@@ -168,8 +172,8 @@ class Few:
     ) -> Array:
         scores = score(products)
         for share in REFINEMENTS:
-            leaders = products[np.argsort(-scores)[rng.integers(5, size=PRODUCTS // 2)]]
-            nearby = self._shake(leaders, self.step * share, rng, share=0.3)
+            leaders = products[np.argsort(-scores)[rng.integers(REFINED, size=PRODUCTS // 2)]]
+            nearby = self._shake(leaders, self.step * share, rng, share=REFINEMENT_SHARE)
             products, scores = np.vstack([products, nearby]), np.append(scores, score(nearby))
         return products[np.argsort(-scores)]
 

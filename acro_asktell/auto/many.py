@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from acro_asktell.auto.descent import WALK, Descent
+from acro_asktell.auto.many_state import ManyState, Planned
 from acro_asktell.auto.novelty import first_free
-from acro_asktell.auto.planner import Planned, Planner
+from acro_asktell.auto.planner import Planner
 from acro_asktell.auto.rates import Rates
-from acro_asktell.auto.schedule import Epoch, next_epoch
+from acro_asktell.auto.schedule import next_epoch
 from acro_asktell.auto.vessel import Vessel
 from acro_asktell.reactor.dice import generator
 from acro_asktell.reactor.ledger import Molecule
@@ -28,19 +28,6 @@ TRUST_RATE = 0.15  # how far each comparison moves the trust in the model
 # A population is frozen when its losses differ by rounding alone, or by this share of their
 # distance from the best result, or when its structures differ by rounding alone.
 ROUNDING, HOPELESS, SAME_PLACE = 1e-14, 1e-4, 1e-13
-
-
-@dataclass(slots=True)
-class ManyState:
-    epoch: Epoch
-    rates: Rates = field(default_factory=Rates)
-    descent: Descent = field(default_factory=Descent)
-    former: list[Array] = field(default_factory=list)  # structures that molecules have left
-    planned: list[Planned] = field(default_factory=list)  # the next one last
-    forecasts: dict[int, float] = field(default_factory=dict)  # by candidate id
-    verdicts: list[float] = field(default_factory=list)  # forecast, loss, forecast, ...
-    trust: float = 0.5
-    slopes: list[Array] = field(default_factory=list)
 
 
 class Many:
@@ -63,15 +50,7 @@ class Many:
         for fresh in (False, True):
             if fresh:
                 rng = generator(self._vessel.seed, id)
-                parts = (
-                    state.epoch,
-                    state.rates,
-                    state.descent,
-                    state.former,
-                    state.trust,
-                    state.slopes,
-                )
-                state.planned = Planner(self._vessel, *parts, rng).plan()
+                state.planned = Planner(self._vessel, state, rng).plan()
             while state.planned:
                 plan = state.planned.pop()
                 products = self._walk(plan, id) if plan.ticket.rates == WALK else plan.products
@@ -159,9 +138,8 @@ class Many:
         return not (ends > SAME_PLACE).any() or self._state.epoch.stalled(self._contents.told)
 
     def _decompose(self, number: int) -> None:
-        state, ledger = self._state, self._contents.ledger
-        for molecule in list(ledger.molecules.values()):
-            ledger.expel(molecule)
+        state = self._state
+        self._contents.ledger.empty()
         state.epoch = next_epoch(self._space.size, self._vessel.budget, self._contents.told, number)
         state.rates, state.descent = Rates(), Descent()
         state.former, state.planned, state.verdicts, state.slopes = [], [], [], []

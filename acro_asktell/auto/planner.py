@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from acro_asktell.auto.descent import WALK, Descent
+from acro_asktell.auto.descent import WALK
+from acro_asktell.auto.many_state import ManyState, Planned
 from acro_asktell.auto.moves import Moves, Score
-from acro_asktell.auto.rates import Rates
-from acro_asktell.auto.schedule import Epoch
 from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.guard import guarded
 from acro_asktell.catalyst.interpolant import Interpolant, principal_axes
@@ -32,40 +31,30 @@ WALK_SHARE, LATE_WALK_SHARE, LATE = 0.1, 2.0, 0.78
 CATALYST = True  # benchmarks switch it off, to measure what it is worth
 
 
-@dataclass(slots=True)
-class Planned:
-    ticket: Ticket
-    products: Array  # best first. For the descent: a direction, as its start is not yet known
-    forecast: float | None = None
-
-
 @dataclass(frozen=True)
 class Planner:
     vessel: Vessel
-    epoch: Epoch
-    rates: Rates
-    descent: Descent
-    former: list[Array]
-    trust: float
-    slopes: list[Array]  # what the last model left for the next
+    state: ManyState
     rng: np.random.Generator
 
     def plan(self) -> list[Planned]:
         """A batch of reactions, the first one last."""
-        if self.epoch.filling:
+        if self.state.epoch.filling:
             return self._scatter()
         space, contents = self.vessel.space, self.vessel.contents
         window = min(max(WINDOW * space.size, WINDOW_LIMITS[0]), WINDOW_LIMITS[1])
-        evidence = contents.recent.last(min(window, contents.told - self.epoch.start))
+        evidence = contents.recent.last(min(window, contents.told - self.state.epoch.start))
         if space.size <= MODEL_DIMENSIONS:
             with guarded():
                 axes = score = None
                 if not space.categorical.any():
                     good = evidence.order()[: max(len(evidence.losses) // 2, 2 * space.size)]
                     axes, _ = principal_axes(self.vessel.filled(evidence.points[good], self.rng))
-                if CATALYST and self.epoch.catalysed(contents.told):
-                    nugget = ROUGH_NUGGET if self.trust < DOUBT else NUGGET
-                    score = Interpolant(space, evidence, nugget, self.slopes, max(self.trust, 0))
+                if CATALYST and self.state.epoch.catalysed(contents.told):
+                    nugget = ROUGH_NUGGET if self.state.trust < DOUBT else NUGGET
+                    score = Interpolant(
+                        space, evidence, nugget, self.state.slopes, max(self.state.trust, 0)
+                    )
                 return self._react(axes, score)
         return self._react(None, None)
 
@@ -78,13 +67,13 @@ class Planner:
             wide = centre + (2 * products - 1) * np.maximum(np.abs(centre - 0.5), 0.5)
             products = np.where(space.unbounded, wide, products)
         evidence = contents.recent.last()
-        overdue = contents.told > self.epoch.start + self.epoch.size
+        overdue = contents.told > self.state.epoch.start + self.state.epoch.size
         if overdue and not np.isnan(evidence.losses).all():
             starts = evidence.points[rng.choice(evidence.order()[:BATCH], BATCH)]
             reach = 10 ** rng.uniform(-2, 0, (BATCH, 1))
             choices = np.where(rng.random(starts.shape) < reach, products, starts)
             products = np.where(space.categorical, choices, rng.normal(starts, reach / 3))
-        ticket = Ticket(DECOMPOSITION, (), self.epoch.number)
+        ticket = Ticket(DECOMPOSITION, (), self.state.epoch.number)
         products = space.canonical(self.vessel.filled(products, rng))
         return [Planned(ticket, row[None]) for row in products]
 
@@ -92,7 +81,7 @@ class Planner:
         vessel, rng, molecules = self.vessel, self.rng, self.vessel.ranked()
         ids = [molecule.id for molecule in molecules]
         population = vessel.filled(np.array([molecule.structure for molecule in molecules]), rng)
-        former = vessel.filled(np.array(self.former).reshape(-1, vessel.space.size), rng)
+        former = vessel.filled(np.array(self.state.former).reshape(-1, vessel.space.size), rng)
         moves = Moves(vessel.space, population, former, axes, rng)
         count = max(BATCH, int(BATCH_SHARE * len(ids))) if score else max(len(ids), PLAIN_BATCH)
         return [
@@ -109,7 +98,7 @@ class Planner:
         reactants = np.resize(rng.permutation(size), count)
         leaders = max(2, int(size * (LEADERS if score else PLAIN_LEADERS)))
         partners = rng.integers(leaders, size=(count, tries))
-        settings = self.rates.draw(count, score is not None, moves.axes is not None, rng)
+        settings = self.state.rates.draw(count, score is not None, moves.axes is not None, rng)
         scales, crossovers, rotated = settings
         products = moves.differential(reactants, partners, settings)
         order, forecasts = _rank(score, products)
@@ -117,7 +106,7 @@ class Planner:
         chosen = np.where(chosen == reactants, (chosen + 1) % size, chosen)
         rates = zip(np.where(rotated, -scales, scales).tolist(), crossovers.tolist(), strict=True)
         tickets = (
-            Ticket(INTERMOLECULAR, (ids[i], ids[j]), self.epoch.number, pair)
+            Ticket(INTERMOLECULAR, (ids[i], ids[j]), self.state.epoch.number, pair)
             for i, j, pair in zip(reactants.tolist(), chosen.tolist(), rates, strict=True)
         )
         return list(
@@ -128,33 +117,33 @@ class Planner:
         self, moves: Moves, ids: list[int], count: int, score: Score | None
     ) -> list[Planned]:
         """Pairs of the worst molecules, as many as the population is above its target."""
-        surplus = len(ids) - self.epoch.target(self.vessel.contents.told)
+        surplus = len(ids) - self.state.epoch.target(self.vessel.contents.told)
         planned = []
         for k in range(min(surplus, len(ids) // 2, count)):
             products = moves.recombine(PRODUCTS if score else 1)
-            ticket = Ticket(SYNTHESIS, (ids[-2 * k - 2], ids[-2 * k - 1]), self.epoch.number)
+            ticket = Ticket(SYNTHESIS, (ids[-2 * k - 2], ids[-2 * k - 1]), self.state.epoch.number)
             planned.append(Planned(ticket, products[_rank(score, products[None])[0][0]]))
         return planned
 
     def _polishings(self, moves: Moves, ids: list[int], score: Score | None) -> list[Planned]:
-        if score is None or self.trust < TRUST:
+        if score is None or self.state.trust < TRUST:
             return []
         return [
-            Planned(Ticket(ON_WALL, (ids[i],), self.epoch.number), moves.polish(i, score))
+            Planned(Ticket(ON_WALL, (ids[i],), self.state.epoch.number), moves.polish(i, score))
             for i in [0, *self.rng.integers(len(ids), size=POLISHED).tolist()][:POLISHED]
         ]
 
     def _walks(self, moves: Moves, ids: list[int], count: int) -> list[Planned]:
-        space, progress = self.vessel.space, self.epoch.progress(self.vessel.contents.told)
+        space, progress = self.vessel.space, self.state.epoch.progress(self.vessel.contents.told)
         deviations = moves.population.std(0) * ~space.categorical
         spread = float(np.sqrt((deviations * deviations).mean()))
-        self.descent.follow(ids[0], spread)
-        if self.descent.arrived or not spread:
+        self.state.descent.follow(ids[0], spread)
+        if self.state.descent.arrived or not spread:
             return []
         late = progress > LATE or space.size > MODEL_DIMENSIONS
         walks = int(count * (LATE_WALK_SHARE if late else WALK_SHARE) + self.rng.random())
         directions = deviations * self.rng.standard_normal((walks, space.size))
-        ticket = Ticket(ON_WALL, (ids[0],), self.epoch.number, WALK)
+        ticket = Ticket(ON_WALL, (ids[0],), self.state.epoch.number, WALK)
         return [Planned(ticket, row[None]) for row in directions / spread]
 
 

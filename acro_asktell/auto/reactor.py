@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from acro_asktell.auto.few import Few, FewState
-from acro_asktell.auto.many import Many, ManyState
+from acro_asktell.auto.many import Many
+from acro_asktell.auto.many_state import ManyState
 from acro_asktell.auto.memory import Recent, point_key
 from acro_asktell.auto.novelty import any_free
 from acro_asktell.auto.schedule import first_epoch, handover
@@ -87,8 +88,7 @@ class CatalysedReactor:
         """Found the first large population on the best results so far, and keep all in view."""
         contents, ledger = self._contents, self._contents.ledger
         epoch = first_epoch(self._space.size, self._budget, contents.told)
-        for molecule in list(ledger.molecules.values()):
-            ledger.expel(molecule)
+        ledger.empty()
         for heir in contents.recent.best(epoch.size):
             self._vessel.admit(heir, epoch.size)
             epoch.note(contents.told, heir.loss, len(ledger.molecules))

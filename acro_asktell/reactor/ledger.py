@@ -53,6 +53,10 @@ class Ledger:
         del self.molecules[molecule.id]
         self.imported -= molecule.potential + molecule.kinetic
 
+    def empty(self) -> None:
+        for molecule in list(self.molecules.values()):
+            self.expel(molecule)
+
     def displace(self, molecule: Molecule, newcomer: Molecule) -> None:
         """Swap a molecule for one from outside, which takes over its kinetic energy."""
         newcomer.kinetic = molecule.kinetic

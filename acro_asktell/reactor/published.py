@@ -147,11 +147,8 @@ class PublishedReactor:
 
     def _reactants(self, ticket: Ticket) -> list[Molecule] | None:
         """The molecules that a ticket names, unless one is gone or there is no such reaction."""
-        molecules = self.state.ledger.molecules
-        found = [molecules[parent] for parent in ticket.parents if parent in molecules]
-        return (
-            found if len(found) == len(ticket.parents) == REACTANTS.get(ticket.reaction) else None
-        )
+        found = self.state.ledger.find(ticket.parents)
+        return found if len(found) == REACTANTS.get(ticket.reaction) else None
 
     # How each reaction settles.
 

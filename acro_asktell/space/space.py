@@ -215,8 +215,14 @@ def _parameter(name: Any, entry: Any, pairs: tuple[type, ...]) -> Parameter:
         return entry
     bounds: Any = entry
     if not (isinstance(entry, pairs) and _is_sequence(entry) and len(bounds) == 2):
+        hint = ""
+        if isinstance(entry, list):
+            hint = "; write Categorical([...]) for choices"
+        elif isinstance(entry, int | float):
+            hint = "; one range is written [(low, high)], and a fixed value Categorical([value])"
         raise TypeError(
-            f"{name}: expected Float, Int, Categorical or (low, high), got {reprlib.repr(entry)}"
+            f"{name}: expected Float, Int, Categorical or (low, high), "
+            f"got {reprlib.repr(entry)}{hint}"
         )
     try:
         return Float(*bounds)

@@ -1,0 +1,31 @@
+"""All that changes in the regime of many results, beside the vessel's contents."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from acro_asktell.auto.descent import Descent
+from acro_asktell.auto.rates import Rates
+from acro_asktell.auto.schedule import Epoch
+from acro_asktell.reactor.protocol import Ticket
+from acro_asktell.space import Array
+
+
+@dataclass(slots=True)
+class Planned:
+    ticket: Ticket
+    products: Array  # best first. For the descent: a direction, as its start is not yet known
+    forecast: float | None = None
+
+
+@dataclass(slots=True)
+class ManyState:
+    epoch: Epoch
+    rates: Rates = field(default_factory=Rates)
+    descent: Descent = field(default_factory=Descent)
+    former: list[Array] = field(default_factory=list)  # structures that molecules have left
+    planned: list[Planned] = field(default_factory=list)  # the next one last
+    forecasts: dict[int, float] = field(default_factory=dict)  # by candidate id
+    verdicts: list[float] = field(default_factory=list)  # forecast, loss, forecast, ...
+    trust: float = 0.5  # how well the model has been ranking, from -1 to 1
+    slopes: list[Array] = field(default_factory=list)  # what the last model left for the next
