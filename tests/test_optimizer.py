@@ -305,7 +305,7 @@ REFUSED = [
     (lambda o: o.tell(-1, 1), "id must be from 0"),
     (lambda o: o.tell(0.37, OPEN), "id must be a whole number"),
     (lambda o: o.tell(True, 1), "id must be a whole number"),
-    (lambda o: o.tell(POINT, 1), "id must be"),
+    (lambda o: o.tell(POINT, 1), "or a candidate.s id"),
     (lambda o: o.tell(TOLD, -1), "already has a different result.*correct"),
     (lambda o: o.tell(TOLD, o.get(TOLD).value, constraints=[1]), "different result"),
     (lambda o: o.tell(ACRO(SPACE, seed=9).ask(id=OPEN), 1), "asked of another optimizer"),

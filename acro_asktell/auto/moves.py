@@ -79,9 +79,11 @@ class Moves:
     def _finish(self, products: Array, start: Array) -> Array:
         space, rng = self.space, self.rng
         if space.discrete.any():  # differences vanish once the molecules agree on a value
-            kicked = space.discrete & (rng.random(products.shape) < GRID_KICK / space.size)
-            nudged = products + rng.standard_normal(products.shape) / space.levels
-            nudged = np.where(space.categorical, rng.random(products.shape), nudged)
+            # One kick for all products of a reaction, or the model would pick one without it.
+            shape = *products.shape[:-2], 1, space.size
+            kicked = space.discrete & (rng.random(shape) < GRID_KICK / space.size)
+            nudged = products + rng.standard_normal(shape) / space.levels
+            nudged = np.where(space.categorical, rng.random(shape), nudged)
             products = np.where(kicked, nudged, products)
         # Halfway to a wall keeps the population's spread, and the wall itself may be the optimum.
         inside = np.minimum(np.maximum(products, space.lower), space.upper)

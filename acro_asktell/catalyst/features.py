@@ -14,10 +14,11 @@ class Features:
 
     A number is one column. A choice gets a column for each option that is known. A number that
     is sometimes inactive lies on an arc, and at the arc's centre when inactive, which makes
-    "inactive" equally far from all of its values.
+    "inactive" equally far from all of its values. With `compress`, an unbounded axis turns
+    logarithmic outside its starting region, so that one far excursion blurs nothing.
     """
 
-    def __init__(self, space: Space, known: Array) -> None:
+    def __init__(self, space: Space, known: Array, *, compress: bool = True) -> None:
         optional = np.asarray(np.isnan(known).any(0))
         optional[[condition.child for condition in space.conditions]] = True
         self._plain = np.flatnonzero(~space.categorical & ~optional)
@@ -27,11 +28,7 @@ class Features:
         present = [np.unique(column) for column in self._options(known).T]
         self._owner = np.repeat(np.arange(len(present)), [len(options) for options in present])
         self._option = np.concatenate([np.empty(0), *present])
-        self._centre, self._width = np.full(space.size, 0.5), np.ones(space.size)
-        if space.unbounded.any():  # such an axis is as wide as the part of it that is known
-            low, high = np.fmin.reduce(known, initial=0), np.fmax.reduce(known, initial=1)
-            self._centre = np.where(space.unbounded, (low + high) / 2, 0.5)
-            self._width = np.where(space.unbounded, high - low, 1.0)
+        self._open = np.flatnonzero(space.unbounded & compress)
         choices = self._choices
         self.axes = np.concatenate(
             [self._plain, self._arcs, self._arcs, choices[self._owner], choices]
@@ -42,7 +39,9 @@ class Features:
         return np.fmax(np.floor(points[:, self._choices] * self._counts), -1)
 
     def __call__(self, points: Array) -> Array:
-        centred = (points - self._centre) / self._width
+        centred = points - 0.5
+        if self._open.size:
+            centred[:, self._open] = np.arcsinh(2 * centred[:, self._open]) / 2
         columns = [centred[:, self._plain]]
         if self._arcs.size:
             angles = 2 * centred[:, self._arcs]

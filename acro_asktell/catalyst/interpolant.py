@@ -38,7 +38,7 @@ class Interpolant:
     def __init__(
         self, space: Space, evidence: Evidence, nugget: float, slopes: list[Array], trust: float
     ) -> None:
-        self._features = Features(space, evidence.points)
+        self._features = Features(space, evidence.points, compress=False)  # bowls stay bowls
         known = self._features(evidence.points)
         count, width = known.shape
         good = known[evidence.order()[: max(count // 2, 2 * width)]]

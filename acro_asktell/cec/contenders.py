@@ -16,7 +16,7 @@ from acro_asktell.variants import VARIANTS
 PUBLISHED = tuple(variant for variant in VARIANTS if variant != "auto")
 # Typical costs of one ask and tell. `auto` fits a model; Nevergrad's own overhead is of that order.
 PUBLISHED_SECONDS = 1e-5
-OTHER_SECONDS = 5e-4
+OTHER_SECONDS = 1e-3
 _GLOBALS = threading.Lock()  # Peers in threads of one process take turns with its global state.
 
 Step = Callable[[], float]  # Asks for one point, evaluates it, tells the value and returns it.

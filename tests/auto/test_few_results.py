@@ -172,3 +172,12 @@ def test_a_failing_model_never_reaches_the_user(monkeypatch, error, budget):
         monkeypatch.setattr(np.linalg, name, fail)
     opt = run(lambda c: bowl(c.x), 180, budget=budget)
     assert opt.best.value < min(result.value for result in opt.history[:5]) / 2
+
+
+def test_a_far_excursion_on_an_unbounded_axis_does_not_blur_the_model():
+    opt = ACRO([Float(-math.inf, math.inf, start=0, scale=1)] * 3, seed=0)
+    opt.add([1e5, -1e5, 1e5], bowl(np.array([1e5, -1e5, 1e5])))
+    for _ in range(50):
+        c = opt.ask()
+        opt.tell(c, bowl(c.x))
+    assert opt.best.value < 0.01
