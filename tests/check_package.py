@@ -55,11 +55,14 @@ def main(oldest, newest, scratch):
     run(tools / "acro", "--help", cwd=scratch)
 
     tools = environment(sys.executable, scratch / "git")
+    # The pip that comes with Python 3.11 rejects a file URL that names no host.
+    run(*UV, "pip", "install", "--python", tools.parent, "--upgrade", "pip", cwd=scratch)
     source = f"acro-asktell[optuna,nevergrad] @ git+{ROOT.as_uri()}"
     run(tools / "python", "-m", "pip", "install", "--quiet", "--no-compile", source, cwd=scratch)
     run(tools / "python", "-c", ADAPTERS, cwd=scratch)
 
-    extras = ["--extra", "optuna", "--extra", "nevergrad", "--extra", "plot", "--extra", "cec"]
+    # Without `cec`, whose packages would raise NumPy above our own lowest version.
+    extras = ["--extra", "optuna", "--extra", "nevergrad", "--extra", "plot"]
     for python, resolution in (oldest, "lowest-direct"), (newest, "highest"):
         tools = environment(python, scratch / resolution)
         install = [*UV, "pip", "install", "--python", tools.parent, "--compile-bytecode"]
