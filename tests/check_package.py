@@ -30,7 +30,8 @@ assert optimizer.minimize(lambda x: (x - 1) @ (x - 1)).loss < 0.01
 """
 # What these need beyond the library's own extras is light: no database, cluster or model.
 SUITE = "auto catalyst reactor space cli test_optimizer.py test_history.py test_checkpoint.py"
-SUITE += " test_plot.py cec/test_report.py optuna_sampler/test_sampler.py"
+SUITE += " test_plot.py optuna_sampler/test_sampler.py"
+CEC_TESTS = "tests/cli/test_bench.py"
 
 
 def run(*command, cwd):
@@ -61,7 +62,7 @@ def main(oldest, newest, scratch):
     run(tools / "python", "-m", "pip", "install", "--quiet", "--no-compile", source, cwd=scratch)
     run(tools / "python", "-c", ADAPTERS, cwd=scratch)
 
-    # Without `cec`, whose packages would raise NumPy above our own lowest version.
+    # At first without `cec`, whose packages would raise NumPy above our own lowest version.
     extras = ["--extra", "optuna", "--extra", "nevergrad", "--extra", "plot"]
     for python, resolution in (oldest, "lowest-direct"), (newest, "highest"):
         tools = environment(python, scratch / resolution)
@@ -70,9 +71,10 @@ def main(oldest, newest, scratch):
         run(*install, *needs, cwd=scratch)
         run(*install, wheel, "pytest", "hypothesis", cwd=scratch)
         run(tools / "python", "-c", ADAPTERS, cwd=scratch)
-        run(
-            tools / "python", "-m", "pytest", "-q", *(f"tests/{t}" for t in SUITE.split()), cwd=ROOT
-        )
+        pytest = [tools / "python", "-m", "pytest", "-q"]
+        run(*pytest, f"--ignore={CEC_TESTS}", *(f"tests/{t}" for t in SUITE.split()), cwd=ROOT)
+        run(*install, *needs, "--extra", "cec", cwd=scratch)
+        run(*pytest, CEC_TESTS, cwd=ROOT)
 
 
 if __name__ == "__main__":
