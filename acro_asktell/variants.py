@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from acro_asktell.auto.reactor import CatalysedReactor
 from acro_asktell.checks import number, unknown, whole
 from acro_asktell.reactor import operators as op
 from acro_asktell.reactor.protocol import Reactor
@@ -37,6 +36,9 @@ class Catalysed:
         return []
 
     def build(self, space: Space, seed: int, budget: int | None) -> Reactor:
+        # Here, so that `import acro_asktell` stays quick.
+        from acro_asktell.auto.reactor import CatalysedReactor
+
         return CatalysedReactor(space, seed, budget)
 
 

@@ -12,7 +12,7 @@ BLX_ALPHA = 0.5  # how far a blend may reach past its parents, as a share of the
 
 # (coordinate outside its bounds, lower, upper, uniform random number) -> coordinate inside
 Bounds = Callable[[float, float, float, float], float]
-Synthesis = Callable[[Array, Array, np.random.Generator], Array]
+Synthesis = Callable[[Array, Array, "np.random.Generator"], Array]  # quoted: a slow import
 
 
 def mirror(coordinate: float, lower: float, upper: float, _coin: float) -> float:
