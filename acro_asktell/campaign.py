@@ -63,7 +63,7 @@ class Campaign:
     def point(self, id: int, ticket: Ticket, values: Values, inside: bool = True) -> Candidate:
         structure = self.space.structure(values)
         if inside:  # undo rounding at the walls
-            structure = np.minimum(np.maximum(structure, self.space.lower), self.space.upper)
+            structure = self.space.clip(structure)
         return Candidate(self.space, id, ticket, structure, values, not inside)
 
     def adopt(self, candidate: Candidate) -> Candidate:

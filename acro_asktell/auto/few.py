@@ -150,7 +150,7 @@ class Few:
         moved = start + np.maximum(lengths, self._shortest) * rng.standard_normal(shape)
         if space.categorical.any():
             moved = np.where(space.categorical, rng.random(shape), moved)
-        return space.canonical(np.clip(np.where(moves, moved, start), space.lower, space.upper))
+        return space.canonical(space.clip(np.where(moves, moved, start)))
 
     def _catalyse(self, centre: Array, products: Array, rng: np.random.Generator) -> Array:
         """The products and their refinements, best first; as they came, if the model fails."""

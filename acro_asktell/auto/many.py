@@ -69,7 +69,7 @@ class Many:
         if math.isnan(start.dot(start)):
             start = self._vessel.filled(start, generator(self._vessel.seed, id, purpose=2))
         moved = start + self._state.descent.step * plan.products
-        return space.canonical(np.minimum(np.maximum(moved, space.lower), space.upper))
+        return space.canonical(space.clip(moved))
 
     # How they settle.
 

@@ -55,11 +55,9 @@ class Moves:
         """On-wall: a walk downhill on the model, within the population's spread."""
         start = self.population[molecule]
         for radius in POLISH_RADII:
-            tries = np.clip(
-                start + radius * self._spread(POLISH_TRIES), self.space.lower, self.space.upper
-            )
+            tries = self.space.clip(start + radius * self._spread(POLISH_TRIES))
             start = tries[np.argsort(-score(self.space.canonical(tries)))[:POLISH_KEPT]].mean(0)
-        return self.space.canonical(np.clip(start, self.space.lower, self.space.upper)[None])
+        return self.space.canonical(self.space.clip(start)[None])
 
     def recombine(self, count: int) -> Array:
         """Synthesis: near the centre of the better half, where ruggedness averages out."""
@@ -67,7 +65,7 @@ class Moves:
         weights = np.log(half + 0.5) - np.log(np.arange(1, half + 1))
         centre = weights @ self.population[:half] / weights.sum()
         centre = np.where(self.space.categorical, self.population[0], centre)
-        centre = np.clip(centre, self.space.lower, self.space.upper)
+        centre = self.space.clip(centre)
         return self._finish(centre + SYNTHESIS_RADIUS * self._spread(count), centre)
 
     def _spread(self, count: int) -> Array:
@@ -86,5 +84,5 @@ class Moves:
             nudged = np.where(space.categorical, rng.random(shape), nudged)
             products = np.where(kicked, nudged, products)
         # Halfway to a wall keeps the population's spread, and the wall itself may be the optimum.
-        inside = np.minimum(np.maximum(products, space.lower), space.upper)
+        inside = space.clip(products)
         return space.canonical(np.where(inside == products, products, (inside + start) / 2))

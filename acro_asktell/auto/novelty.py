@@ -48,4 +48,4 @@ def _distinct(space: Space, count: int, rng: np.random.Generator) -> Array:
         varied = np.repeat(points[active], options, axis=0)
         varied[:, i] = np.tile(coordinates, active.sum())
         points = np.vstack([points[~active], varied])[:count]
-    return np.clip(points, space.lower, space.upper)
+    return space.clip(points)

@@ -59,19 +59,18 @@ class Vessel:
         ledger.merge(survivor, other)
         self.collide(survivor, product, keep=0.0)
 
-    def collide(self, molecule: Molecule, product: Product, keep: float) -> bool:
+    def collide(self, molecule: Molecule, product: Product, keep: float) -> None:
         """Move a molecule if its energy allows, and leave it at most `keep` of kinetic energy."""
         assert product.energy is not None
         ledger = self.contents.ledger
         ledger.cool(molecule, keep)
         share = throw(self.seed, product.id).share if keep else 0.0
-        moved = ledger.on_wall(molecule, product.structure, product.energy, share)
+        ledger.on_wall(molecule, product.structure, product.energy, share)
         ledger.cool(molecule, keep)
-        return moved
 
     def filled(self, structures: Array, rng: np.random.Generator) -> Array:
         """Structures inside the space, with a random coordinate for each inactive parameter."""
         gaps = np.isnan(structures)
         if gaps.any():
             structures = np.where(gaps, rng.random(structures.shape), structures)
-        return np.minimum(np.maximum(structures, self.space.lower), self.space.upper)
+        return self.space.clip(structures)

@@ -78,6 +78,10 @@ class Space:
             )
         return codes
 
+    def clip(self, structures: Array) -> Array:
+        """Coordinates past a wall moved onto it. `np.clip` costs more on small arrays."""
+        return np.minimum(np.maximum(structures, self.lower), self.upper)
+
     def canonical(self, structures: Array) -> Array:
         """Grid coordinates moved onto their value, and inactive ones replaced by NaN."""
         if self._smooth:
