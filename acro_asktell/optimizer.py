@@ -154,10 +154,8 @@ class ACRO:
         over. With `strict=False`, a missing parameter counts as unused, an unknown one is
         ignored, and the result of a point outside the space counts as an estimate.
         """
-        origin, loose = (
-            NO_TICKET if ticket is None else read_ticket(ticket),
-            not flag(strict, "strict"),
-        )
+        origin = NO_TICKET if ticket is None else read_ticket(ticket)
+        loose = not flag(strict, "strict")
         with self._lock:
             campaign = self._campaign
             id = campaign.next_id if id is None else self._unused(id)

@@ -6,6 +6,7 @@ import importlib
 import inspect
 from pathlib import Path
 
+from acro_asktell import cec
 from acro_asktell.cli.arguments import build_parser
 
 MODULES = ["acro_asktell", "acro_asktell.plot", "acro_asktell.cec", "acro_optuna", "acro_nevergrad"]
@@ -23,7 +24,9 @@ def members(cls):
     names = {name for base in ours for name in vars(base)}
     if dataclasses.is_dataclass(cls):
         names |= {field.name for field in dataclasses.fields(cls)}
-    for name in sorted(name for name in names if not name.startswith("_")):
+    if cls is cec.Problem:  # its attributes are set on the instance
+        names |= {"__call__", *vars(cec.problem("paper", 1))}
+    for name in sorted(name for name in names if name == "__call__" or name[0] != "_"):
         member = getattr(cls, name, None)
         yield name + (signature(member) if inspect.isroutine(member) else "")
 
@@ -36,15 +39,20 @@ def python_names():
                 inspect.isclass(value) and name not in RETURNED_ONLY
             )
             yield path + (signature(value) if made else "")
+            if isinstance(value, tuple):
+                yield from (f"{path} {item}" for item in value)
             if inspect.isclass(value):
                 yield from (f"{path}.{member}" for member in members(value))
 
 
 def flags():
+    yield from (f"acro {flag}" for flag in build_parser()._option_string_actions)
     [commands] = [a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction)]
     for command, parser in commands.choices.items():
         for action in parser._actions:
-            yield from (f"acro {command} {flag}" for flag in action.option_strings or [action.dest])
+            choices = "".join(f" {choice}" for choice in action.choices or ())
+            for flag in action.option_strings or [action.dest]:
+                yield f"acro {command} {flag}{choices}"
 
 
 def test_the_public_interface_is_the_pinned_one():

@@ -12,7 +12,7 @@ from acro_asktell.auto.novelty import first_free
 from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.guard import guarded
 from acro_asktell.catalyst.improvement import Fitting, Improvement
-from acro_asktell.reactor.dice import generator
+from acro_asktell.reactor.dice import DESIGN, generator
 from acro_asktell.reactor.ledger import Molecule
 from acro_asktell.reactor.protocol import (
     DECOMPOSITION,
@@ -81,7 +81,7 @@ class Few:
 
     def _design(self, id: int, rng: np.random.Generator) -> Array:
         count, size = self._design_size, self._space.size
-        strata = generator(self._vessel.seed, 0, purpose=3).random((count, size)).argsort(0)
+        strata = generator(self._vessel.seed, 0, DESIGN).random((count, size)).argsort(0)
         point = (strata[id % count] + rng.random((1, size))) / count
         central = 0.5 + DESIGN_WIDTH * (point - 0.5)
         return self._space.canonical(np.where(self._space.discrete, point, central))

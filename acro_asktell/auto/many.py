@@ -13,7 +13,7 @@ from acro_asktell.auto.planner import Planner
 from acro_asktell.auto.rates import Rates
 from acro_asktell.auto.schedule import next_epoch
 from acro_asktell.auto.vessel import Vessel
-from acro_asktell.reactor.dice import generator
+from acro_asktell.reactor.dice import FILLER, generator
 from acro_asktell.reactor.ledger import Molecule
 from acro_asktell.reactor.protocol import (
     DECOMPOSITION,
@@ -67,7 +67,7 @@ class Many:
             return plan.products[:0]
         space, start = self._space, walker[0].structure
         if math.isnan(start.dot(start)):
-            start = self._vessel.filled(start, generator(self._vessel.seed, id, purpose=2))
+            start = self._vessel.filled(start, generator(self._vessel.seed, id, FILLER))
         moved = start + self._state.descent.step * plan.products
         return space.canonical(space.clip(moved))
 

@@ -11,7 +11,7 @@ from acro_asktell.auto.memory import Recent, point_key
 from acro_asktell.auto.novelty import any_free
 from acro_asktell.auto.schedule import first_epoch, handover
 from acro_asktell.auto.vessel import Contents, Vessel
-from acro_asktell.reactor.dice import generator
+from acro_asktell.reactor.dice import RESERVE, generator
 from acro_asktell.reactor.ledger import Ledger
 from acro_asktell.reactor.protocol import Product, Ticket
 from acro_asktell.space import Array, Space
@@ -53,7 +53,7 @@ class CatalysedReactor:
     def propose(self, id: int) -> tuple[Ticket, Array]:
         ticket, structure = self._regime.propose(id)
         if structure is None:  # every product was taken
-            rng = generator(self._seed, id, purpose=4)
+            rng = generator(self._seed, id, RESERVE)
             structure = any_free(self._space, self._contents.taken, rng)
             if structure is None:
                 structure = self._space.canonical(rng.random(self._space.size))

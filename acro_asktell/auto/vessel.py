@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from operator import attrgetter
 
 import numpy as np
 
 from acro_asktell.auto.memory import Recent, Taken
 from acro_asktell.reactor.dice import throw
-from acro_asktell.reactor.ledger import Ledger, Molecule
+from acro_asktell.reactor.ledger import Ledger, Molecule, by_potential
 from acro_asktell.reactor.protocol import Product
 from acro_asktell.reactor.rules import loss_rate
 from acro_asktell.space import Array, Space
-
-potential = attrgetter("potential")
 
 
 @dataclass(slots=True)
@@ -35,27 +32,25 @@ class Vessel:
 
     def ranked(self) -> list[Molecule]:
         """The molecules, best first."""
-        return sorted(self.contents.ledger.molecules.values(), key=potential)
+        return sorted(self.contents.ledger.molecules.values(), key=by_potential)
 
-    def molecule(self, product: Product) -> Molecule:
+    def _molecule(self, product: Product) -> Molecule:
         assert product.energy is not None
         rate = loss_rate(throw(self.seed, product.id))
         return Molecule(product.id, product.structure, product.energy, rate)
 
     def admit(self, product: Product, room: int) -> None:
         """A foreign result joins a population below `room`, or else displaces a worse molecule."""
-        ledger, newcomer = self.contents.ledger, self.molecule(product)
+        ledger, newcomer = self.contents.ledger, self._molecule(product)
         if len(ledger.molecules) < room:
             ledger.admit(newcomer)
-        elif (
-            newcomer.potential < (worst := max(ledger.molecules.values(), key=potential)).potential
-        ):
-            ledger.displace(worst, newcomer)
+        else:
+            ledger.displace(newcomer)
 
     def synthesize(self, reactants: list[Molecule], product: Product) -> None:
         """Two molecules become one, with the best structure of theirs and the product's."""
         ledger = self.contents.ledger
-        survivor, other = sorted(reactants, key=potential)
+        survivor, other = sorted(reactants, key=by_potential)
         ledger.merge(survivor, other)
         self.collide(survivor, product, keep=0.0)
 

@@ -7,6 +7,7 @@ from contextlib import closing
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import NoReturn
 
 from tqdm import tqdm
 
@@ -90,7 +91,8 @@ def bench(
             path = report.write(folder)
             if progress:
                 print(f"The report is {path}", file=sys.stderr)
-    _raise_for(failures, folder)
+    if failures:
+        _raise_for(failures, folder)
     return finished
 
 
@@ -153,10 +155,10 @@ def _race(
     return failures
 
 
-def _raise_for(failures: dict[Task, Exception], folder: Folder) -> None:
-    for task, error in failures.items():
-        raise RuntimeError(
-            f"{len(failures)} of the runs failed, first {task.variant} on f{task.function} "
-            f"({type(error).__name__}: {error}). The others are saved in {folder.path}, "
-            "and the same command tries the failed ones again"
-        ) from error
+def _raise_for(failures: dict[Task, Exception], folder: Folder) -> NoReturn:
+    task, error = next(iter(failures.items()))
+    raise RuntimeError(
+        f"{len(failures)} of the runs failed, first {task.variant} on f{task.function} "
+        f"({type(error).__name__}: {error}). The others are saved in {folder.path}, "
+        "and the same command tries the failed ones again"
+    ) from error

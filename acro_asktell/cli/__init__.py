@@ -21,8 +21,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args.run(args)
         sys.stdout.flush()
-    except KeyboardInterrupt:
-        print("acro: interrupted", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        print("acro: interrupted", *interrupt.args, sep="; ", file=sys.stderr)
         return INTERRUPTED
     except Exception as error:
         _drop_unwritten_output()
@@ -35,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _one_line(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         message = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    elif isinstance(error, ValueError | TypeError | OSError | ImportError):
+    elif isinstance(error, ValueError | TypeError | OSError | ImportError | RuntimeError):
         message = str(error)
     else:
         message = repr(error)

@@ -2,11 +2,9 @@
 
 import argparse
 import re
-import sys
 from itertools import chain
 from typing import Any
 
-INTERRUPTED = 130  # What a shell reports for Ctrl-C.
 DESCRIPTION = """\
 Race variants on a benchmark suite, and write tables, a report and plots. Whatever is left out
 follows the suite's own protocol. Each run is saved as it finishes, so after an interruption the
@@ -68,10 +66,7 @@ def run(args: argparse.Namespace) -> None:
             progress=not args.quiet,
         )
     except KeyboardInterrupt:
-        print("Stopped. Finished runs are saved, and the same command continues.", file=sys.stderr)
-        raise SystemExit(INTERRUPTED) from None
-    except RuntimeError as error:
-        raise SystemExit(f"acro: {error}") from None
+        raise KeyboardInterrupt("finished runs are saved, and the same command continues") from None
 
 
 def _names(text: str) -> list[str]:

@@ -124,7 +124,7 @@ def _import(args: Namespace) -> None:
     from acro_asktell.cli.sheet import importing, table
 
     data = read_bytes(args.csv, table.MAX_MEGABYTES)
-    choices = importing.Choices(
+    reading = importing.Reading(
         args.encoding,
         MARKS.get(args.decimal),
         args.value_column or VALUE,
@@ -134,7 +134,7 @@ def _import(args: Namespace) -> None:
     )
     with _changing(args.file) as optimizer:
         try:
-            report = importing.import_sheet(optimizer, data, choices)
+            report = importing.import_sheet(optimizer, data, reading)
         except ValueError as error:
             raise ValueError(f"{args.csv}: {error}. Nothing was imported.") from None
     print(report)

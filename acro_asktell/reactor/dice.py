@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 BLOCK = 128  # ids whose dice are thrown at once; seeding a generator costs more than an ask
+# Streams of random numbers that one candidate may draw on. Runs depend on these values.
+DICE, MOVE, FILLER, DESIGN, RESERVE = range(5)
 
 
 class Dice(NamedTuple):
@@ -28,7 +30,7 @@ class Dice(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _block(seed: int, index: int) -> list[Dice]:
-    rng = np.random.default_rng([0, index, seed])
+    rng = np.random.default_rng([DICE, index, seed])
     rows = np.hstack([rng.random((BLOCK, len(Dice._fields) - 2)), rng.standard_normal((BLOCK, 2))])
     return list(map(Dice._make, rows.tolist()))
 
@@ -37,6 +39,6 @@ def throw(seed: int, id: int) -> Dice:
     return _block(seed, id // BLOCK)[id % BLOCK]
 
 
-def generator(seed: int, id: int, purpose: int = 1) -> np.random.Generator:
-    """For a candidate that needs more than its dice. Each `purpose` has a stream of its own."""
-    return np.random.default_rng([purpose, id, seed])
+def generator(seed: int, id: int, stream: int = MOVE) -> np.random.Generator:
+    """For a candidate that needs more than its dice."""
+    return np.random.default_rng([stream, id, seed])

@@ -7,8 +7,11 @@ Each reaction returns whether energy allowed it; one that was not allowed change
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from acro_asktell.space import Array
+
+by_potential = attrgetter("potential")
 
 
 @dataclass(slots=True, eq=False)
@@ -49,19 +52,21 @@ class Ledger:
         self.molecules[molecule.id] = molecule
         self.imported += molecule.potential + molecule.kinetic
 
-    def expel(self, molecule: Molecule) -> None:
+    def _expel(self, molecule: Molecule) -> None:
         del self.molecules[molecule.id]
         self.imported -= molecule.potential + molecule.kinetic
 
     def empty(self) -> None:
         for molecule in list(self.molecules.values()):
-            self.expel(molecule)
+            self._expel(molecule)
 
-    def displace(self, molecule: Molecule, newcomer: Molecule) -> None:
-        """Swap a molecule for one from outside, which takes over its kinetic energy."""
-        newcomer.kinetic = molecule.kinetic
-        self.expel(molecule)
-        self.admit(newcomer)
+    def displace(self, newcomer: Molecule) -> None:
+        """Let a molecule from outside replace the worst, if it is better, and inherit its heat."""
+        worst = max(self.molecules.values(), key=by_potential)
+        if newcomer.potential < worst.potential:
+            newcomer.kinetic = worst.kinetic
+            self._expel(worst)
+            self.admit(newcomer)
 
     def heat(self, kinetic: float, buffer: float) -> None:
         """Give every molecule, and the buffer, their starting energy."""

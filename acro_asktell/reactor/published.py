@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from acro_asktell.reactor.dice import Dice, generator, throw
+from acro_asktell.reactor.dice import FILLER, Dice, generator, throw
 from acro_asktell.reactor.ledger import Ledger, Molecule
 from acro_asktell.reactor.operators import Bounds, Synthesis
 from acro_asktell.reactor.protocol import (
@@ -179,11 +179,8 @@ class PublishedReactor:
 
     def _settle(self, reactants: list[Molecule], first: Product, last: Product) -> None:
         assert first.energy is not None and last.energy is not None
-        ledger, dice, reaction = (
-            self.state.ledger,
-            throw(self._seed, first.id),
-            first.ticket.reaction,
-        )
+        ledger, reaction = self.state.ledger, first.ticket.reaction
+        dice = throw(self._seed, first.id)
         for molecule in reactants:
             molecule.idle += 1
         if reaction == ON_WALL:
@@ -195,19 +192,15 @@ class PublishedReactor:
             ledger.synthesize(reactants, self._molecule(first))
         else:
             halves = self._molecule(first), self._molecule(last)
-            credit, wanted = (
-                dice.credit * dice.credit_again,
-                self._rules.kinetic_after_split(ledger),
-            )
+            credit = dice.credit * dice.credit_again
+            wanted = self._rules.kinetic_after_split(ledger)
             ledger.decompose(reactants[0], halves, dice.share, credit, wanted)
 
     def _admit(self, product: Product) -> None:
         """A foreign result fills the first population, or else displaces a worse molecule."""
         ledger, newcomer = self.state.ledger, self._molecule(product)
         if self.state.started:
-            worst = max(ledger.molecules.values(), key=lambda molecule: molecule.potential)
-            if newcomer.potential < worst.potential:
-                ledger.displace(worst, newcomer)
+            ledger.displace(newcomer)
             return
         ledger.admit(newcomer)
         if len(ledger.molecules) == self._rules.population:
@@ -223,6 +216,6 @@ class PublishedReactor:
         """The structure, with a random coordinate for each parameter that was not used."""
         structure = product.structure
         if math.isnan(structure.dot(structure)):
-            filler = generator(self._seed, product.id, purpose=2).random(self._size)
+            filler = generator(self._seed, product.id, FILLER).random(self._size)
             return np.where(np.isnan(structure), filler, structure)
         return structure

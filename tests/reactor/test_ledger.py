@@ -91,7 +91,7 @@ def test_a_reaction_that_energy_does_not_allow_changes_nothing(ledger, reaction)
 
 
 def test_a_newcomer_inherits_kinetic_energy_and_the_difference_is_booked(ledger):
-    ledger.displace(ledger.molecules[0], molecule(2, 3))
+    ledger.displace(molecule(2, 3))
     assert (energies(ledger), ledger.imported) == ({1: (6, 2), 2: (3, 4)}, 23)
 
 

@@ -21,7 +21,7 @@ CORRECTED, KNOWN, BLANK = "corrected", "already known", "without a value"
 
 
 @dataclass(frozen=True)
-class Choices:
+class Reading:
     """What the user said about the sheet."""
 
     encoding: str | None = None
@@ -32,12 +32,12 @@ class Choices:
     correct: bool = False  # whether a row may replace a result
 
 
-def import_sheet(optimizer: ACRO, data: bytes, choices: Choices) -> str:
+def import_sheet(optimizer: ACRO, data: bytes, reading: Reading) -> str:
     """Returns one line on what was done."""
     layout = Layout(optimizer)
-    table = read_table(data, layout, choices.encoding, choices.value_heading)
-    entries = Reader(optimizer, layout, table, choices.mark, choices.trust).entries()
-    plan = _Planner(optimizer, entries, choices).plan()
+    table = read_table(data, layout, reading.encoding, reading.value_heading)
+    entries = Reader(optimizer, layout, table, reading.mark, reading.trust).entries()
+    plan = _Planner(optimizer, entries, reading).plan()
     rows: dict[str, list[int]] = defaultdict(list, {TOLD: []})
     for entry, action in zip(entries, plan, strict=True):
         rows[action].append(entry.row)
@@ -54,8 +54,8 @@ def import_sheet(optimizer: ACRO, data: bytes, choices: Choices) -> str:
 class _Planner:
     """Decides what each entry does, and finds every fault before the slow part begins."""
 
-    def __init__(self, optimizer: ACRO, entries: list[Entry], choices: Choices) -> None:
-        self._entries, self._choices = entries, choices
+    def __init__(self, optimizer: ACRO, entries: list[Entry], reading: Reading) -> None:
+        self._entries, self._reading = entries, reading
         named = {entry.known.id for entry in entries if entry.known}
         unnamed = any(entry.known is None for entry in entries)
         history = [r for r in optimizer.history if r.id not in named] if unnamed else []
@@ -74,7 +74,7 @@ class _Planner:
         numbers = (*entry.values, _finite(float(entry.value)))
         if self._results.take(numbers, [*_cells(entry), entry.value]) is not None:
             return KNOWN
-        if entry.outside and not self._choices.outside:
+        if entry.outside and not self._reading.outside:
             raise ValueError(f"{entry.outside}; mend it, or pass --outside to learn from it anyway")
         return ADDED
 
@@ -93,14 +93,14 @@ class _Planner:
             return CHANGED if entry.changed else TOLD
         if not entry.changed and _agrees(entry, known.value, known.constraints):
             return KNOWN
-        if not self._choices.correct:
+        if not self._reading.correct:
             what = "other parameters" if entry.changed else f"another result, {known.value}"
             raise ValueError(f"id {known.id} already has {what}; acro correct --csv replaces it")
         return CORRECTED
 
     def _check_id(self, entry: Entry, known: Candidate) -> None:
         """Catch a column that was sorted without the others. On a grid, it could be chance."""
-        if entry.changed and not known._space.discrete.all() and self._choices.trust is None:
+        if entry.changed and not known._space.discrete.all() and self._reading.trust is None:
             other = self._open.take(tuple(entry.values), _cells(entry))
             if other not in (None, known.id):
                 raise ValueError(

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from acro_asktell import ACRO, Categorical, Float
 from acro_asktell.cli.numerals import readings
-from acro_asktell.cli.sheet.importing import Choices, import_sheet
+from acro_asktell.cli.sheet.importing import Reading, import_sheet
 from acro_asktell.cli.sheet.layout import Layout
 from acro_asktell.cli.sheet.writing import write_results
 from tests.fixtures import checkpoints as recipe
@@ -69,7 +69,7 @@ def test_text_is_never_a_formula_and_survives_the_trip_back(names, choices, mark
             for cell in row:
                 first = re.split("[,;]", cell)[0]
                 assert not re.match(r"\s*[-=+@\uff1d]", cell) or readings(first)
-    import_sheet(new, re.sub(r"(?m)^\d+", "", sheet.getvalue()).encode(), Choices())
+    import_sheet(new, re.sub(r"(?m)^\d+", "", sheet.getvalue()).encode(), Reading())
     assert repr([r.params for r in new.history]) == repr([r.params for r in old.history])
 
 
