@@ -60,6 +60,18 @@ class Campaign:
         values = self.space.values(np.where(np.isnan(given), filler, given))
         return [v if g is None or v is None else g for g, v in zip(guess, values, strict=True)]
 
+    def untried(self, guesses: list[Any]) -> list[Any]:
+        """Those of a user's guesses that no told, open or enqueued point agrees with."""
+        points: list[_Point] = [*self.history, *self.open.values(), *self.abandoned.values()]
+        known = [*self.guesses, *(point._values() for point in points)]
+
+        def is_known(guess: Any) -> bool:
+            values, _ = self.space.read(guess, partial=True, outside=False)
+            given = [(i, value) for i, value in enumerate(values) if value is not None]
+            return any(all(other[i] == value for i, value in given) for other in known)
+
+        return [guess for guess in guesses if not is_known(guess)]
+
     def point(self, id: int, ticket: Ticket, values: Values, inside: bool = True) -> Candidate:
         structure = self.space.structure(values)
         if inside:  # undo rounding at the walls

@@ -9,11 +9,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from acro_asktell.checks import number, whole
+from acro_asktell.checks import check_version, number, whole
 from acro_asktell.reactor.protocol import REACTIONS, Ticket
 from acro_asktell.space import Array, Space, Values
 
 MAX_ID = 2**53  # the history keeps ids as floats
+PICKLE_VERSION = 1
 
 
 class _Point:
@@ -65,6 +66,17 @@ class _Point:
     def _values(self) -> Values:
         return self._exact or self._space.values(self._structure)
 
+    def __getstate__(self) -> tuple[Any, ...]:
+        """Users keep candidates in pickles while they evaluate, so this is a stored format."""
+        ticket = tuple(self._ticket)
+        point = self._space, self._id, ticket, self._structure, self._exact, self._outside
+        return PICKLE_VERSION, point
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        check_version("the pickle", state[0], PICKLE_VERSION)
+        space, id, ticket, *rest = state[1]
+        _Point.__init__(self, space, id, Ticket(*ticket), *rest)
+
 
 class Candidate(_Point):
     """A point that waits for its result."""
@@ -112,6 +124,13 @@ class Result(_Point):
         if not all(excess <= 0 for excess in self._constraints):
             return "infeasible"
         return "estimate" if self._estimate else "ok"
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return *super().__getstate__(), self._value, self._constraints, self._estimate
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        super().__setstate__(state)
+        self._value, self._constraints, self._estimate = state[2:]
 
     def __repr__(self) -> str:
         status = "" if self.status == "ok" else f", status={self.status!r}"

@@ -51,6 +51,14 @@ def flag(value: Any, what: str) -> bool:
     return bool(value)
 
 
+def check_version(what: str, version: int, newest: int) -> None:
+    if version > newest:
+        raise ValueError(
+            f"{what} has version {version}, and this release reads up to {newest}; "
+            "upgrade acro-asktell"
+        )
+
+
 def unknown(kind: str, name: Any, known: Iterable[str]) -> ValueError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = {option.lower(): option for option in known}

@@ -72,6 +72,10 @@ class History(Sequence[Result]):
     def __eq__(self, other: object) -> bool:
         return list(self) == list(other) if isinstance(other, Sequence) else NotImplemented
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle or a copy is a plain list."""
+        return list, (list(self),)
+
     def __repr__(self) -> str:
         return repr(list(self)) if len(self) <= 20 else f"<history of {len(self)} results>"
 

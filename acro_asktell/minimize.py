@@ -37,7 +37,9 @@ def minimize(
     callback: Callable[[Result], Any] | None = None,
     catch: type[Exception] | Sequence[type[Exception]] = (),
 ) -> Outcome:
-    """Evaluate `objective` until there are `budget` results. Arguments not below are `ACRO`'s.
+    """Evaluate `objective` until there are `budget` results, or a finite space is used up.
+
+    Arguments that are not below are `ACRO`'s.
 
     Args:
         objective: Gets an array for a box, and otherwise a dict. Returns a number, NaN for a
@@ -75,11 +77,15 @@ def minimize(
     shown = _on_a_terminal() if progress is None else flag(progress, "progress")
     hired = hire(Evaluation(objective, _exceptions(catch)), workers, executor)
     optimizer = ACRO(space, budget, seed, variant, maximize=maximize, settings=settings)
-    for guess in _guesses(x0):
+    for guess in (guesses := _guesses(x0)):
         optimizer.enqueue(guess)
     store = None if checkpoint is None else Store(checkpoint)
     if store and not store.create(optimizer):
         optimizer = _resume(store.path, optimizer, seeded=seed is not None)
+        if guesses:
+            with store.edit() as optimizer:
+                for guess in optimizer._campaign.untried(guesses):
+                    optimizer.enqueue(guess)
     return Loop(optimizer, store, hired, limits, shown).run()
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from acro_asktell.campaign import Campaign, Options
 from acro_asktell.candidate import Candidate, Result, _Point, read_constraints, read_id, read_ticket
-from acro_asktell.checks import flag, number, whole
+from acro_asktell.checks import check_version, flag, number, whole
 from acro_asktell.reactor.protocol import NO_TICKET
 from acro_asktell.snapshot import Snapshot, take_snapshot
 from acro_asktell.space import Categorical, Parameter, Space, SpaceLike
@@ -185,6 +185,12 @@ class ACRO:
         """How many results have come, failures included."""
         return self._campaign.told
 
+    @property
+    def exhausted(self) -> bool:
+        """Whether every point of a finite space is told or open. Only `auto` keeps track."""
+        with self._lock:
+            return self._campaign.reactor.exhausted
+
     def get(self, id: int) -> Candidate | Result:
         """The result that has this id, or the candidate if there is no result yet."""
         with self._lock:
@@ -193,8 +199,7 @@ class ACRO:
     @property
     def space(self) -> dict[str, Parameter] | list[Parameter]:
         """The parameters: a list for a box, and otherwise a dict."""
-        space = self._campaign.space
-        return list(space.parameters.values()) if space.is_box else dict(space.parameters)
+        return self._campaign.space.declared()
 
     @property
     def budget(self) -> int | None:
@@ -271,11 +276,8 @@ class ACRO:
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
         version = state.get("version") if isinstance(state, Mapping) else None
-        if isinstance(version, int) and version > STATE_VERSION:
-            raise ValueError(
-                f"the state has version {version}, and this release reads up to {STATE_VERSION}; "
-                "upgrade acro-asktell"
-            )
+        if isinstance(version, int):
+            check_version("the state", version, STATE_VERSION)
         if version != STATE_VERSION:
             raise ValueError("this is not the state of an ACRO optimizer")
         try:

@@ -5,6 +5,7 @@ import tracemalloc
 import pytest
 
 from acro_asktell import ACRO, Categorical, Float, Int
+from acro_asktell.reactor import dice
 
 SPACE = {"rate": Float(1e-5, 1, log=True), "count": Int(0, 2**70), "kind": Categorical(["a", None])}
 
@@ -67,6 +68,7 @@ def test_results_may_be_told_while_the_history_is_being_read():
 def test_memory_for_each_result_is_compact_or_none(history, limit):
     optimizer = ACRO([(-1, 1)] * 30, seed=0, variant="ACRO/BP", history=history)
     held = []
+    dice._block.cache_clear()  # so that it fills while memory is traced, whatever ran before
     tracemalloc.start()
     for _ in range(2):
         for _ in range(2560):

@@ -152,3 +152,16 @@ def test_what_only_some_runs_need_is_not_imported_with_the_package():
     code = "import sys, acro_asktell.cli; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"tqdm", "filelock", "matplotlib"} & set(modules)
+
+
+@pytest.mark.parametrize("workers", [1, 4])
+def test_it_stops_when_a_finite_space_is_used_up(workers):
+    space = {"kind": Categorical(["a", "b"]), "n": Int(1, 5, when={"kind": "a"})}
+    outcome = minimize(lambda p: p.get("n", 3), space, 50, workers=workers)
+    assert (outcome.nfev, outcome.value, outcome.stopped) == (6, 1, "exhausted")
+    assert minimize(lambda p: 1, space, 6, workers=workers).stopped == "budget"
+
+
+def test_a_reply_that_cannot_be_read_is_quoted_so_that_its_value_is_not_lost():
+    with pytest.raises(ValueError, match=r"0\.123.*unknown key 'accuracy'"):
+        minimize(lambda _: {"value": 0.123, "accuracy": 0.9}, BOX, 3)

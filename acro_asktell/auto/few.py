@@ -39,6 +39,7 @@ REFINEMENTS = (0.5, 0.2)  # further rounds around the best products, as shares o
 REFINED, REFINEMENT_SHARE = 5, 0.3  # how many of the best, and the share of parameters moved
 SPARSITY = 1.5  # the power of a uniform share of parameters to move; above 1, it favours few
 FIRST_STEP, LONG_STEP, STEP_LIMITS = 0.2, 0.5, (0.01, 0.3)
+SHORTEST_STEP = 0.6  # on a grid, in its spacings: enough to reach the next value
 GROWTH = 1.5  # of the step at a success; four failures undo it, which is the one-fifth rule
 SCATTER = 0.7  # deviation of the log of a product's own step
 WARMTH = 0.5  # a molecule keeps kinetic energy up to this share of the population's spread
@@ -46,6 +47,9 @@ WINDOW = 100  # results in a model; this bounds the cost of an ask
 # Some asks use a model of the neighbourhood alone, whose length scales no distant cliff distorts.
 LOCAL_WINDOW, LOCAL_SHARE = 40, 0.4
 LOCAL_REACH = 0.5  # of its window's squared radius
+# A model hopes for most where it knows least, and an unbounded axis has no end of that. So a move
+# stays within a multiple of the best result's distance from the start, plus some starting regions.
+LEASH, LEASH_SLACK = 3.0, 0.75
 SPREAD_TRIES = 16  # random points, of which the loneliest is taken while all results are alike
 CATALYST = True  # benchmarks switch it off, to measure what it is worth
 
@@ -62,7 +66,7 @@ class Few:
         self._vessel, self._space, self._contents = vessel, vessel.space, vessel.contents
         self._state = state
         self._design_size = int(np.clip(self._space.size + 1, *DESIGN_LIMITS))
-        self._shortest = 0.6 / self._space.levels  # a step that can reach the next grid value
+        self._shortest = SHORTEST_STEP / self._space.levels
 
     @property
     def step(self) -> float:
@@ -150,7 +154,16 @@ class Few:
         moved = start + np.maximum(lengths, self._shortest) * rng.standard_normal(shape)
         if space.categorical.any():
             moved = np.where(space.categorical, rng.random(shape), moved)
+        if space.unbounded.any():
+            moved = np.clip(moved, *self._leash())
         return space.canonical(space.clip(np.where(moves, moved, start)))
+
+    def _leash(self) -> tuple[Array, Array]:
+        """How far out the best result leads on each unbounded axis, to either side."""
+        evidence = self._contents.recent.last()
+        lead = LEASH * (evidence.points[evidence.order()[0]] - 0.5)
+        slack = np.where(self._space.unbounded, LEASH_SLACK, np.inf)
+        return 0.5 + np.fmin(lead, 0) - slack, 0.5 + np.fmax(lead, 0) + slack
 
     def _catalyse(self, centre: Array, products: Array, rng: np.random.Generator) -> Array:
         """The products and their refinements, best first; as they came, if the model fails."""

@@ -88,7 +88,7 @@ class Taken:
     told: set[int] = field(default_factory=set)
     open: dict[int, Open] = field(default_factory=dict)  # by candidate id
     held: dict[int, int] = field(default_factory=dict)  # how many open candidates have each key
-    exhausted: bool = False  # every point of the space is taken
+    repeating: bool = False  # every point has a result, and `told` is of a later round
 
     def __contains__(self, key: int) -> bool:
         return key in self.told or key in self.held

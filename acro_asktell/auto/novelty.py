@@ -1,4 +1,4 @@
-"""Never the same point twice, until a finite space is used up."""
+"""Never the same point twice, until a finite space is used up. Then another round of it begins."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ RANDOM_TRIES = 64  # before a space is searched in order
 
 
 def first_free(space: Space, taken: Taken, structures: Array) -> Array | None:
-    """The first row that is not taken. Once the space is used up, any will do."""
-    if len(structures) and (taken.exhausted or point_key(space, structures[0]) not in taken):
+    """The first row that is not taken."""
+    if len(structures) and point_key(space, structures[0]) not in taken:
         return np.asarray(structures[0])
     keys = enumerate(point_keys(space, structures))
     return next((structures[row] for row, key in keys if key not in taken), None)
@@ -21,14 +21,17 @@ def first_free(space: Space, taken: Taken, structures: Array) -> Array | None:
 
 def any_free(space: Space, taken: Taken, rng: np.random.Generator) -> Array | None:
     """Some point that is not taken, or None if there is none."""
-    if taken.exhausted:
-        return None
     found = first_free(space, taken, space.canonical(rng.random((RANDOM_TRIES, space.size))))
     if found is None:
         listing = _distinct(space, len(taken.told) + len(taken.held) + 1, rng)
         found = first_free(space, taken, rng.permutation(space.canonical(listing)))
-        taken.exhausted = found is None
     return found
+
+
+def is_used_up(space: Space, taken: Taken) -> bool:
+    if len(taken.told) + len(taken.held) < space.fewest_points:
+        return False
+    return any_free(space, taken, np.random.default_rng(0)) is None
 
 
 def _distinct(space: Space, count: int, rng: np.random.Generator) -> Array:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from acro_asktell.auto.few import Few, FewState
 from acro_asktell.auto.many import Many
 from acro_asktell.auto.many_state import ManyState
-from acro_asktell.auto.memory import Recent, point_key
-from acro_asktell.auto.novelty import any_free
+from acro_asktell.auto.memory import Recent, Taken, point_key
+from acro_asktell.auto.novelty import any_free, is_used_up
 from acro_asktell.auto.schedule import first_epoch, handover
 from acro_asktell.auto.vessel import Contents, Vessel
 from acro_asktell.reactor.dice import RESERVE, generator
@@ -50,6 +50,11 @@ class CatalysedReactor:
     def step(self) -> float:
         return self._regime.step
 
+    @property
+    def exhausted(self) -> bool:
+        taken = self._contents.taken
+        return taken.repeating or is_used_up(self._space, taken)
+
     def propose(self, id: int) -> tuple[Ticket, Array]:
         ticket, structure = self._regime.propose(id)
         if structure is None:  # every product was taken
@@ -66,14 +71,12 @@ class CatalysedReactor:
 
     def release(self, id: int, ticket: Ticket) -> None:
         self._contents.taken.let_go(id)
-        self._contents.taken.exhausted = False
         if self._state.many:
             self._state.many.forecasts.pop(id, None)
 
     def absorb(self, product: Product) -> None:
         contents = self._contents
-        key = contents.taken.let_go(product.id)
-        contents.taken.told.add(point_key(self._space, product.structure) if key is None else key)
+        self._take(product)
         contents.recent.add(product)
         contents.told += 1
         if product.energy is not None and (
@@ -83,6 +86,15 @@ class CatalysedReactor:
         self._regime.absorb(product)
         if self._state.many is None and contents.told >= self._handover:
             self._hand_over()
+
+    def _take(self, product: Product) -> None:
+        taken = self._contents.taken
+        if (key := taken.let_go(product.id)) is None:
+            key = point_key(self._space, product.structure)
+        # Rounds follow the results and not the asks, so that a replay arrives at the same one.
+        if key in taken.told and is_used_up(self._space, Taken(taken.told)):
+            taken.told, taken.repeating = set(), True
+        taken.told.add(key)
 
     def _hand_over(self) -> None:
         """Found the first large population on the best results so far, and keep all in view."""

@@ -29,6 +29,12 @@ class Evidence(NamedTuple):
             return True
         return bool((self.losses == self.losses[0]).all() and not (self.constraints > 0).any())
 
+    def standard(self) -> NDArray[np.bool_]:
+        """The rows to improve on: those that count or, until there is one, feasible estimates."""
+        if self.counted.any():
+            return self.counted
+        return np.asarray(~np.isnan(self.losses) & ~(self.constraints > 0).any(1))
+
     def order(self) -> NDArray[np.intp]:
         """Rows from best to worst: feasible by loss, infeasible by violation, then failures."""
         violation = np.fmax(self.constraints, 0).sum(1)

@@ -21,6 +21,7 @@ COLD_STEPS = 6  # Newton steps for a model that has no shape yet
 OBJECTIVE = -2  # its key among the shapes, beside those of the constraints
 FAILURE_WEIGHT = 3.0  # a failure teaches less than a bad value, so its chance counts more
 BOLDNESS = 0.8  # on the deviation; plain expected improvement explores too much for 100 trials
+HOMESICKNESS = 1.0  # the score lost for each e-fold of distance from an unbounded axis' start
 RULED_OUT = 1e6  # the score that a point loses by being known, or beyond a local model's reach
 
 
@@ -97,12 +98,12 @@ class Improvement:
     ) -> tuple[gaussian.Posterior | None, float]:
         """The model, if there is a loss to improve on, and that loss as the model sees it."""
         valued, fitting = ~np.isnan(evidence.losses), self._fitting
-        losses = evidence.losses[valued]
-        if not evidence.counted.any() or losses.min() == losses.max():
+        losses, standard = evidence.losses[valued], evidence.standard()
+        if not standard.any() or losses.min() == losses.max():
             return None, 0.0
         y = warp(losses, fitting.linear_share)[0]
         y = (y - y.mean()) / y.std()
-        best = float(y[evidence.counted[valued]].min())
+        best = float(y[standard[valued]].min())
         model = self._fit(OBJECTIVE, known[valued], y)
         fitting.linear_share = min(LINEAR_SHARES, key=lambda share: _misfit(model, losses, share))
         # Take open and failed points as no gain, so that there seems little to find near them.
@@ -127,6 +128,9 @@ class Improvement:
         for model, weight in self._limits:
             mean, deviation = model(features)
             scores += weight * log_cdf(-mean / deviation)
+        if self._space.unbounded.any():  # or a parameter that does not matter would drift off
+            away = np.abs(points[:, self._space.unbounded] - 0.5)
+            scores -= HOMESICKNESS * np.log(np.fmax(2 * away, 1)).sum(1)
         if self._reach < np.inf:  # beyond its window the model would mistake ignorance for hope
             scores -= RULED_OUT * (self._distances(points) > self._reach)
         return np.asarray(scores)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -40,7 +41,12 @@ def new(args: Namespace) -> None:
 def ask(args: Namespace) -> None:
     with output.destination(args.out, sheet=not args.json) as file:
         with Store(args.file).edit() as optimizer:
-            candidates = [optimizer.ask() for _ in range(args.count)]
+            asked = [(optimizer.exhausted, optimizer.ask()) for _ in range(args.count)]
+        candidates = [candidate for _, candidate in asked]
+        if repeats := [candidate.id for exhausted, candidate in asked if exhausted]:
+            print(
+                f"acro: the space is used up; points repeat from id {repeats[0]}", file=sys.stderr
+            )
         if args.json or args.csv or args.out:
             _write_candidates(file, optimizer, candidates, args)
         else:
@@ -68,9 +74,10 @@ def tell(args: Namespace) -> None:
             optimizer.correct(args.id, value, constraints=limits, params=params)
         else:
             raise ValueError(f"candidate {args.id} has no result to correct; use acro tell")
-    best = optimizer.best
+    best, result = optimizer.best, optimizer.get(args.id)
+    remark = ", infeasible" if isinstance(result, Result) and result.status == "infeasible" else ""
     print(
-        f"{'Corrected' if args.correct else 'Told'} {args.id}: {_shown(value)}."
+        f"{'Corrected' if args.correct else 'Told'} {args.id}: {_shown(value)}{remark}."
         + (f" Best so far: {best.value} (id {best.id})." if best else "")
     )
 

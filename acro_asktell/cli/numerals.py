@@ -12,6 +12,7 @@ from acro_asktell.cli.text import PLAIN, fold
 POINT, COMMA = ".", ","
 OTHER = {POINT: COMMA, COMMA: POINT}
 FAILED = "failed"
+FAILURES = (FAILED, "fail", "failure")
 NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)")
 MAX_LENGTH = 400  # the largest float has 309 digits
 NOISE = Decimal("2e-14")  # spreadsheets cut a number off after 15 digits
@@ -61,7 +62,7 @@ def read_number(text: str, what: str, mark: str | None, cure: str = "") -> Decim
 def read_value(text: str, what: str, mark: str | None) -> Decimal:
     """A number, or a word for a failure."""
     word = fold(text)
-    if word.rstrip(".!") in (FAILED, "fail", "failure"):
+    if word.rstrip(".!") in FAILURES:
         return Decimal("nan")
     if NOT_FINITE.fullmatch(word):
         return Decimal(word.lstrip("+-") if "nan" in word else word)

@@ -17,6 +17,7 @@ from acro_asktell.optimizer import ACRO
 from acro_asktell.space import Categorical, Int, Parameter
 
 LISTED = 20  # how many open candidates or choices are shown to a person
+WORKBOOKS = (".xlsx", ".xls", ".ods")
 
 
 @contextmanager
@@ -25,6 +26,10 @@ def destination(path: str | None, sheet: bool) -> Iterator[TextIO]:
     if path is None or path == "-":
         yield sys.stdout
         return
+    if (suffix := os.path.splitext(path)[1].lower()) in WORKBOOKS:
+        raise ValueError(f"{path}: acro writes no {suffix} workbooks; name a .csv file")
+    if sheet and suffix in (".json", ".jsonl"):
+        raise ValueError(f"{path}: pass --json to write JSON, or name a .csv file")
     if os.path.lexists(path):
         raise FileExistsError(errno.EEXIST, "File exists; remove it, or name another", path)
     # Excel reads UTF-8 only behind a byte-order mark.
@@ -41,14 +46,18 @@ def destination(path: str | None, sheet: bool) -> Iterator[TextIO]:
 
 
 def candidate_json(candidate: Candidate) -> str:
+    return json.dumps(_plain(_flat(candidate)))
+
+
+def _flat(point: Candidate | Result) -> dict[str, Any]:
     """The id and the parameters, side by side."""
-    params = _plain(candidate.params)
+    params = point.params
     if "id" in params:
         name = "params.id"
         while name in params:
             name = "params." + name
         params[name] = params.pop("id")
-    return json.dumps({"id": candidate.id, **params})
+    return {"id": point.id, **params}
 
 
 def result_json(result: Result) -> str:
@@ -68,8 +77,7 @@ def status_json(optimizer: ACRO) -> str:
 
 
 def point_line(point: Candidate | Result) -> str:
-    pairs = [("id", point.id), *point.params.items()]
-    return " ".join(f"{_word(name)}={_word(value)}" for name, value in pairs)
+    return " ".join(f"{_word(name)}={_word(value)}" for name, value in _flat(point).items())
 
 
 def status_lines(optimizer: ACRO) -> Iterator[str]:

@@ -50,6 +50,10 @@ class Reactor(Protocol):
     def step(self) -> float:
         """The typical length of a move, as a share of a parameter's range."""
 
+    @property
+    def exhausted(self) -> bool:
+        """Whether every point of the space is known to be told or open."""
+
     def propose(self, id: int) -> tuple[Ticket, Array]:
         """Make a point, and expect its result."""
 

@@ -39,6 +39,8 @@ class State:
 
 
 class PublishedReactor:
+    exhausted = False  # the paper keeps no record of where it has been
+
     def __init__(
         self,
         space: Space,

@@ -33,20 +33,24 @@ class Loop:
     ) -> None:
         self.optimizer, self.store, self.workers, self.limits = optimizer, store, workers, limits
         self.named = isinstance(optimizer.space, dict)
-        self.unfinished = optimizer.open[::-1]  # from before a resume, the oldest last
+        self.unfinished: list[Candidate] = []  # from before a resume, the oldest last
+        self.spent: Reason | None = None  # why there is nothing left to ask for
         self.interrupts = Interrupts()
         self.reason: Reason | None = None
         self.error: BaseException | None = None
         self.bar = _progress_bar(optimizer.told, limits.budget) if progress else None
 
     def run(self) -> Outcome:
-        with self.interrupts, nullcontext() if self.bar is None else self.bar:
+        alone = self.store.attend() if self.store else nullcontext(True)
+        with alone as first, self.interrupts, nullcontext() if self.bar is None else self.bar:
+            if first:  # or else the open candidates may be under way in another `minimize`
+                self.unfinished = self.optimizer.open[::-1]
             while self._busy():
                 self._guard(self.interrupts.allow, self.workers.wait)
                 self._collect()
             self._collect()
             self.workers.cancel()
-        outcome = Outcome(self.optimizer, self._reason() or "budget")
+        outcome = Outcome(self.optimizer, self._reason() or self.spent or "budget")
         if self.error is not None:
             with suppress(AttributeError):  # an exception may be frozen
                 self.error.acro_outcome = outcome  # type: ignore[attr-defined]
@@ -59,7 +63,7 @@ class Loop:
         """Fill the free workers. Returns whether there is anything to wait for."""
         workers = self.workers
         while len(workers.running) < workers.size and not self._reason():
-            if self.optimizer.told + len(workers.running) >= self.limits.budget:
+            if self.spent or self.optimizer.told + len(workers.running) >= self.limits.budget:
                 break
             self._guard(self._start)
             self._collect()  # asking takes time, and a result must not wait unsaved
@@ -103,11 +107,25 @@ class Loop:
 
     def _start(self) -> None:
         with self._edit() as self.optimizer:
-            if not self.unfinished:
-                candidate = self.optimizer.ask()
-            elif not self._is_open(candidate := self.unfinished.pop()):
-                return
-        self.workers.start(candidate, candidate.params if self.named else candidate.x)
+            candidate = self._resumed() or self._asked()
+        if candidate:
+            self.workers.start(candidate, candidate.params if self.named else candidate.x)
+
+    def _resumed(self) -> Candidate | None:
+        still_open = {c.id for c in self.optimizer.open} if self.unfinished else set()
+        while self.unfinished:
+            if (candidate := self.unfinished.pop()).id in still_open:
+                return candidate
+        return None
+
+    def _asked(self) -> Candidate | None:
+        """What other processes have open counts toward the budget, too."""
+        optimizer = self.optimizer
+        if optimizer.told + len(optimizer.open) >= self.limits.budget:
+            self.spent = "budget"
+        elif optimizer.exhausted:
+            self.spent = "exhausted"
+        return None if self.spent else optimizer.ask()
 
     def _collect(self) -> None:
         while finished := self.workers.take():
@@ -124,21 +142,28 @@ class Loop:
             if self.interrupts.count:
                 return
             self._say(f"Candidate {candidate.id} failed: {reply.caught}")
-        if self._tell(candidate, reply):
-            self._report(Result(candidate, reply.value, reply.constraints, False))
+        self._report(self._tell(candidate, reply))
 
-    def _tell(self, candidate: Candidate, reply: Reply) -> bool:
+    def _tell(self, candidate: Candidate, reply: Reply) -> Result:
         try:
             with self._edit() as self.optimizer:
-                if isinstance(self.optimizer.get(candidate.id), Result):
-                    return False  # another process was first
-                self.optimizer.tell(candidate, reply.value, constraints=reply.constraints)
+                return self._keep(candidate, reply)
         except (OSError, ValueError):  # the file is at fault, so memory is all that there is
             with suppress(ValueError):
-                self.optimizer.tell(candidate, reply.value, constraints=reply.constraints)
+                self._keep(candidate, reply)
             self.store = None
             raise
-        return True
+
+    def _keep(self, candidate: Candidate, reply: Reply) -> Result:
+        """If another process has told the candidate meanwhile, ours is kept as a repeat."""
+        optimizer = self.optimizer
+        result = Result(candidate, reply.value, reply.constraints, False)
+        if isinstance(known := optimizer.get(candidate.id), Result) and known != result:
+            candidate = optimizer.adopt(candidate.params)
+            self._say(f"Candidate {known.id} has a result already; ours gets id {candidate.id}.")
+            result = Result(candidate, reply.value, reply.constraints, False)
+        optimizer.tell(candidate, reply.value, constraints=reply.constraints)
+        return result
 
     def _report(self, result: Result) -> None:
         if self.bar is not None:
@@ -155,9 +180,6 @@ class Loop:
 
     def _edit(self) -> AbstractContextManager[ACRO]:
         return self.store.edit() if self.store else nullcontext(self.optimizer)
-
-    def _is_open(self, candidate: Candidate) -> bool:
-        return any(other.id == candidate.id for other in self.optimizer.open)
 
     def _say(self, message: str) -> None:
         import logging

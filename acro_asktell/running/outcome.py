@@ -11,7 +11,7 @@ from acro_asktell.candidate import Result
 from acro_asktell.optimizer import ACRO
 from acro_asktell.space import Array
 
-Reason = Literal["budget", "target", "time_limit", "callback", "interrupt", "error"]
+Reason = Literal["budget", "exhausted", "target", "time_limit", "callback", "interrupt", "error"]
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import errno
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 from acro_asktell import checkpoint
 from acro_asktell.optimizer import ACRO
@@ -43,6 +43,24 @@ class Store:
             yield optimizer
             optimizer.save(self.path)
             self._kept = checkpoint.read_header(self.path), optimizer
+
+    @contextmanager
+    def attend(self) -> Iterator[bool]:
+        """Mark the campaign as being run. Yields False if a live process has done so already.
+
+        SQLite's lock ends with its process. A `FileLock` can live on in forked workers.
+        """
+        import sqlite3
+
+        marker, alone = os.path.realpath(self.path) + ".running.lock", True
+        with ExitStack() as stack:
+            try:
+                holder = stack.enter_context(closing(sqlite3.connect(marker, timeout=0)))
+                holder.execute("PRAGMA journal_mode = OFF")
+                holder.execute("BEGIN EXCLUSIVE")
+            except sqlite3.Error as error:  # any other error: there is no way to tell
+                alone = "locked" not in str(error)
+            yield alone
 
     @contextmanager
     def _locked(self) -> Iterator[None]:

@@ -44,7 +44,8 @@ class Evaluation:
         if not isinstance(returned, Mapping):
             return Reply(number(returned, "what the objective returns"))
         if extra := [key for key in returned if key not in REPLY_KEYS]:
-            raise ValueError(f"the objective returned an {unknown('key', extra[0], REPLY_KEYS)}")
+            fault = unknown("key", extra[0], REPLY_KEYS)
+            raise ValueError(f"the objective returned {returned!r}, with an {fault}")
         value = number(returned.get("value"), 'the "value" that the objective returns')
         return Reply(value, read_constraints(returned.get("constraints")))
 

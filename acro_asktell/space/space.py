@@ -47,6 +47,8 @@ class Space:
         self.categorical = np.array([isinstance(axis, ChoiceAxis) for axis in axes])
         self.unbounded = np.isinf(self._first) | np.isinf(self._last)
         self.levels = np.where(self.discrete, self._last - self._first + 1, np.inf)
+        always = np.delete(self.levels, [condition.child for condition in self.conditions])
+        self.fewest_points: float = math.prod(always.tolist())  # conditional parameters add more
         log = column("log") > 0
         self._log, self._log_grid = np.flatnonzero(log), np.flatnonzero(log & self.discrete)
         # The unit cube's width in the parameter's own units, which are logarithms under `log`.
@@ -55,6 +57,13 @@ class Space:
         self._affine = (
             self._smooth and not log.any() and bool((self._origin + self._span == self._last).all())
         ) and not self.unbounded.any()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds what was declared, and nothing that is derived from it."""
+        return Space, (self.declared(),)
+
+    def declared(self) -> dict[str, Parameter] | list[Parameter]:
+        return list(self.parameters.values()) if self.is_box else dict(self.parameters)
 
     # Structures, one or a row each.
 

@@ -102,18 +102,20 @@ class Wholes:
     def __init__(self, reals: Reals) -> None:
         self._reals, self.size = reals, reals.size
         ends = reals.forward(reals.low), reals.forward(reals.high)
+        self._log = any(isinstance(layer, layers.Exponent) for layer in reals.above)
         self._low = np.ceil(np.minimum(*ends) - WHOLE_SLACK)
+        if self._log:  # an open end is 0, which no power reaches
+            self._low = np.where(self._low == 0, 1, self._low)
         self._high = np.floor(np.maximum(*ends) + WHOLE_SLACK)
         start = reals.forward(reals.start)
         self.start: Array = np.clip(np.rint(start), self._low, self._high)
         self._scale = np.maximum(abs(reals.forward(reals.start + reals.scale.ravel()) - start), 1)
-        self._log = any(isinstance(layer, layers.Exponent) for layer in reals.above)
 
     def fits(self) -> bool:
         """Whether the core has a grid for it. Otherwise Nevergrad's own rounding serves."""
         if any(isinstance(layer, layers.Power) for layer in self._reals.above):
             return False
-        if self._log and not (np.isfinite(self._high).all() and (self._low > 0).all()):
+        if self._log and (self._low < 0).any():
             return False
         return bool((self._low <= self._high).all())
 
@@ -198,6 +200,11 @@ def same(first: Array, second: Array) -> NDArray[np.bool_]:
 def _real(low: float, high: float, start: float, scale: float, *, when: When) -> Float:
     if math.isfinite(low) and math.isfinite(high):
         return Float(low, high, when=when)
+    if not math.isfinite(start + scale):
+        raise ValueError(
+            f"a parameter from {low} to {high} has init={start} and sigma={scale}, which must be "
+            "finite; leave an infinite bound out, or call set_mutation(sigma=...)"
+        )
     return Float(low, high, start=start, scale=scale, when=when)
 
 

@@ -78,6 +78,7 @@ class Layout:
         self.space = {name: dimension.parameter() for name, dimension in self.dimensions.items()}
         self.conditions = {n: d.condition for n, d in self.dimensions.items() if d.condition}
         self.relative = {name for name, d in self.dimensions.items() if d.relative}
+        self.finite = all(dimension.scale.size for dimension in self.dimensions.values())
         # A relative parameter waits for `sample_independent`, which is told its range.
         self.distributions: dict[str, BaseDistribution] = {
             name: d.scale.distribution for name, d in self.dimensions.items() if not d.relative

@@ -129,7 +129,7 @@ class Mirror:
         number, layout = trial.number, replica.layout
         point, ticket = replica.ask(number)
         filled = layout.fill(point, self._seed, number)  # in case a condition is wrong
-        fixed = {*trial.system_attrs.get("fixed_params", ()), *trial.params}
+        fixed = {**trial.system_attrs.get("fixed_params", {}), **trial.params}
         changes = replica.visited.steer(filled, layout, fixed)
         self._proposals[number] = Proposal(layout, filled | changes)
         point = point | changes

@@ -64,14 +64,15 @@ class Replica:
 
     def watch(self, number: int, running: Running) -> None:
         seen, proposed, ticket = running
-        self._visit(seen, TrialState.RUNNING)
+        if seen.codes and self.layout.is_whole(seen):
+            self.visited.add(seen)
         point = self.layout.encode(proposed) | self.layout.encode(seen)
         self.expect(
             number, point if proposed.codes else self._completed(point, seen, number), ticket
         )
 
     def learn(self, trial: FrozenTrial, run: Run) -> None:
-        self._visit(run, trial.state)
+        self._visit(trial, run)
         self._tell(trial, run)
 
     def _completed(self, point: Point, run: Run, number: int) -> Point:
@@ -80,9 +81,14 @@ class Replica:
             return point
         return self.layout.fill(point, self._optimizer.seed, number)
 
-    def _visit(self, run: Run, state: TrialState) -> None:
-        if run.codes and (state == TrialState.COMPLETE or self.layout.is_whole(run)):
+    def _visit(self, trial: FrozenTrial, run: Run) -> None:
+        if not run.codes:
+            return
+        if trial.state == TrialState.COMPLETE or self.layout.is_whole(run):
             self.visited.add(run)
+        # The usual way to call a combination invalid. Only a finite space would ever retry it.
+        elif trial.state == TrialState.PRUNED and trial.last_step is None and self.layout.finite:
+            self.visited.reject(run)
 
     def _tell(self, trial: FrozenTrial, run: Run) -> None:
         point = self.layout.encode(run)
@@ -104,7 +110,7 @@ class Replica:
         for trial, run in chosen:
             self._tell(trial, run)
         for trial, run in finished:
-            self._visit(run, trial.state)
+            self._visit(trial, run)
 
     def _rank(self, finished: Finished) -> float:
         trial = finished.trial

@@ -21,6 +21,8 @@ from acro_optuna.mirror import Mirror
 from acro_optuna.note import KEY
 
 ATTEMPTS = 3  # at a point that no other worker has just taken; a used-up space has none
+OPTIONS = ("seed", "variant", "budget", "settings", "constraints_func")
+PICKLE_VERSION = 1
 
 
 class ACROSampler(BaseSampler):
@@ -137,10 +139,20 @@ class ACROSampler(BaseSampler):
         self._mirrors: WeakKeyDictionary[Study, Mirror] = WeakKeyDictionary()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {k: v for k, v in self.__dict__.items() if k not in ("_lock", "_mirrors")}
+        """The options under one versioned key, beside whatever a subclass has added."""
+        state = {k: v for k, v in self.__dict__.items() if k not in ("_lock", "_mirrors")}
+        options = {name: state.pop(f"_{name}") for name in OPTIONS}
+        return {**state, KEY: {"version": PICKLE_VERSION, **options}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        ours = state[KEY]
+        if ours["version"] > PICKLE_VERSION:
+            raise ValueError(
+                f"the pickled sampler has version {ours['version']}, and this release reads up to "
+                f"{PICKLE_VERSION}; upgrade acro-asktell"
+            )
+        self.__dict__.update((key, value) for key, value in state.items() if key != KEY)
+        self.__dict__.update((f"_{name}", ours[name]) for name in OPTIONS)
         self._forget()
 
 

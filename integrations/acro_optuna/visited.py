@@ -6,10 +6,11 @@ that differ in it may still be one to the objective. This tree is what the objec
 
 from __future__ import annotations
 
-from collections.abc import Container
-from itertools import count
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
 
-from acro_optuna.layout import Layout, Point, Run
+from acro_optuna.layout import Dimension, Layout, Point, Run
 from acro_optuna.scale import Scale
 
 
@@ -34,6 +35,8 @@ class Node:
 
 
 END = Node()
+REJECTED = Node()  # an end for as long as no trial gets past it
+Branch = tuple[Node | None, Point]  # a node, or None off the known paths; and the changes so far
 
 
 class Visited:
@@ -42,16 +45,22 @@ class Visited:
 
     def add(self, run: Run) -> None:
         """Record a trial that has asked for all of its parameters."""
-        if not self._insert(run):  # the objective has changed, so the old paths say nothing
+        if not self._insert(run, END):  # the objective has changed, so the old paths say nothing
             self._top = Node()
-            self._insert(run)
+            self._insert(run, END)
 
-    def _insert(self, run: Run) -> bool:
+    def reject(self, run: Run) -> None:
+        """Record a combination that the objective turned down before it asked for the rest."""
+        self._insert(run, REJECTED)
+
+    def _insert(self, run: Run, end: Node) -> bool:
         path = [(self._top, 0)]
         for name, scale in run.scales.items():
             above, turn = path[-1]
             node = above.children.get(turn)
-            if node is None:
+            if node is None or node is REJECTED:
+                for earlier, taken in path:
+                    earlier.used_up.discard(taken)
                 node = above.children[turn] = Node(name, scale)
             elif not node.fits(name, scale):
                 return False
@@ -59,7 +68,7 @@ class Visited:
                 return True
             path.append((node, level))
         above, turn = path[-1]
-        if above.children.setdefault(turn, END) is not END:
+        if above.children.setdefault(turn, end).scale is not None:
             return False
         for node, level in reversed(path):
             node.used_up.add(level)
@@ -67,26 +76,54 @@ class Visited:
                 break
         return True
 
-    def steer(self, point: Point, layout: Layout, fixed: Container[str]) -> Point:
+    def steer(self, point: Point, layout: Layout, fixed: Mapping[str, Any]) -> Point:
         """The changes that keep a point from repeating a trial, while anything else is left."""
-        changes: Point = {}
-        node = self._top.children.get(0)
-        while node is not None and (scale := node.scale) and scale.size and not node.is_full():
-            dimension = layout.dimensions.get(node.name)
-            if scale.size == 1:
-                level: int | None = 0
-            elif dimension is None or node.name in fixed or node.name not in point:
-                break
-            else:
-                level = scale.level(dimension.decode(point[node.name], scale))
-                if level in node.used_up and dimension.pinned is None:
-                    level = _nearest_free(level, scale.size, node.used_up)
-                    if (value := dimension.encode(scale.at_level(level), scale)) is not None:
-                        changes[node.name] = value
-            node = None if level is None else node.children.get(level)
-        return changes
+        # Depth first, since fixed values can close a branch that is not used up. A study may
+        # have more parameters than Python allows calls.
+        choices: list[Iterator[Branch]] = [iter([(self._top.children.get(0), {})])]
+        while choices:
+            node, changes = next(choices[-1], (END, None))
+            if changes is None:
+                choices.pop()
+            elif node is None:
+                return changes
+            elif not node.is_full():
+                choices.append(_branches(node, changes, point, layout, fixed))
+        return {}
 
 
-def _nearest_free(level: int, size: int, taken: set[int]) -> int:
-    near = (level + side * distance for distance in count(1) for side in (1, -1))
-    return next(other for other in near if 0 <= other < size and other not in taken)
+def _branches(
+    node: Node, changes: Point, point: Point, layout: Layout, fixed: Mapping[str, Any]
+) -> Iterator[Branch]:
+    """Where a trial may go from a node, nearest to the point first."""
+    assert node.scale is not None
+    name, scale, dimension = node.name, node.scale, layout.dimensions.get(node.name)
+    wanted = _level(name, scale, point, dimension, fixed)
+    if wanted not in node.used_up:
+        yield None if wanted is None else node.children.get(wanted), changes
+    if wanted is None or name in fixed or dimension is None or dimension.pinned is not None:
+        return
+    for level in _outward(wanted, scale.size):
+        if level not in node.used_up:
+            value = dimension.encode(scale.at_level(level), scale)
+            yield node.children.get(level), changes if value is None else changes | {name: value}
+
+
+def _level(
+    name: str, scale: Scale, point: Point, dimension: Dimension | None, fixed: Mapping[str, Any]
+) -> int | None:
+    """The level that the trial is going to get, if there are levels and it can be known."""
+    if scale.size <= 1:
+        return 0 if scale.size else None
+    if name in fixed:
+        with suppress(TypeError, ValueError):  # Optuna will tell the user what is wrong with it
+            return scale.level(scale.code(fixed[name]))
+    elif dimension and name in point:
+        return scale.level(dimension.decode(point[name], scale))
+    return None
+
+
+def _outward(level: int, size: int) -> Iterator[int]:
+    """Every other level, the nearest first."""
+    for distance in range(1, size):
+        yield from (other for other in (level + distance, level - distance) if 0 <= other < size)

@@ -155,6 +155,33 @@ def test_no_point_is_repeated_until_the_space_is_used_up(levels, inner, batch, l
     assert len(set(asked[:total])) == total
 
 
+def test_a_used_up_space_is_gone_through_again_in_whole_rounds():
+    opt, points = ACRO([Int(1, 4), Int(1, 3)], seed=0), []
+    for count in range(36):
+        assert opt.exhausted == (count >= 12)
+        points.append(tuple((c := opt.ask()).x))
+        opt.tell(c, math.nan if count < 12 else c.x.sum())
+    assert [len(set(points[start : start + 12])) for start in (0, 12, 24)] == [12, 12, 12]
+
+
+def test_an_abandoned_candidate_frees_its_point():
+    opt = ACRO([Int(1, 3)], seed=0)
+    asked = [opt.ask() for _ in range(3)]
+    assert opt.exhausted
+    opt.abandon(asked[1])
+    assert not opt.exhausted
+    assert opt.ask().params == asked[1].params
+
+
+def test_estimates_alone_guide_the_search():
+    opt = ACRO(BOX, seed=0)
+    for _ in range(50):
+        c = opt.ask()
+        opt.tell(c, bowl(c.x), estimate=True)
+    assert opt.best is None
+    assert min(result.value for result in opt.history) < 0.1
+
+
 def test_100_parameters_and_200_choices():
     space = {f"x{i}": Float(-5, 5) for i in range(98)}
     space |= {name: Categorical(range(200)) for name in "ab"}
@@ -181,3 +208,14 @@ def test_a_far_excursion_on_an_unbounded_axis_does_not_blur_the_model():
         c = opt.ask()
         opt.tell(c, bowl(c.x))
     assert opt.best.value < 0.01
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("optimum", "reach"), [(0.5, 10), (100, 400)])
+def test_an_unbounded_axis_is_searched_as_far_as_the_results_lead(optimum, reach, seed):
+    space = [Float(-math.inf, math.inf, start=0, scale=1)] * 2
+    opt = run(lambda c: (c.x[0] - optimum) ** 2, 60, space, seed)
+    assert opt.best.value < 0.1
+    farthest = np.abs([result.x for result in opt.history]).max(0)
+    assert farthest[0] < reach
+    assert farthest[1] < 30  # it does not matter, so nothing leads it out

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from acro_asktell import ACRO, Categorical, Float, minimize
+from acro_asktell.cli import main
 
 ACRO_COMMAND = [sys.executable, "-m", "acro_asktell.cli"]
 
@@ -167,3 +168,20 @@ def test_a_reader_that_leaves_early_causes_no_traceback(acro, started):
     assert (
         done.returncode == 1 and b"Traceback" not in done.stderr and b"ignored" not in done.stderr
     )
+
+
+@pytest.mark.parametrize(("name", "cure"), [("a.xlsx", "name a .csv"), ("a.json", "pass --json")])
+def test_a_sheet_is_not_written_under_the_name_of_another_format(name, cure, acro, started):
+    assert cure in acro.refuses("ask run.acro --out", name)
+
+
+def test_ask_says_when_points_begin_to_repeat(acro, capsys):
+    ACRO({"id": Categorical(["a", "b"])}).save("run.acro")
+    assert main(["ask", "run.acro", "-n", "3"]) == 0
+    out, err = capsys.readouterr()
+    assert out.startswith("id=0 params.id=")
+    assert "points repeat from id 2" in err
+
+
+def test_tell_says_when_a_result_is_infeasible(acro, started):
+    assert acro("tell run.acro 0 7 --constraint 1") == "Told 0: 7.0, infeasible.\n"

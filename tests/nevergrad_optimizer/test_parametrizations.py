@@ -177,3 +177,19 @@ def test_too_many_dimensions_are_refused_at_construction(seeded):
     with pytest.raises(ValueError, match="at most 10000 numbers and choices"):
         seeded(1_000_000)
     assert seeded(10_000, name="ACROBP").ask().value.shape == (10_000,)
+
+
+@pytest.mark.parametrize("bounds", [{"lower": 1}, {"upper": 100}, {}])
+def test_an_integer_log_with_an_open_end_repeats_nothing(bounds, seeded, drive):
+    optimizer = seeded(p.Log(init=8, exponent=2, **bounds).set_integer_casting())
+    values = drive(optimizer, lambda n: float(abs(n - 5)), 20)
+    assert len(set(values)) == 20
+    assert 5 in values and 1 <= min(values) < max(values) < 1000
+
+
+def test_an_infinite_sigma_is_refused_with_its_cure(seeded):
+    with (
+        np.errstate(invalid="ignore"),
+        pytest.raises(ValueError, match="leave an infinite bound out"),
+    ):
+        seeded(p.Scalar(init=1, lower=0, upper=INF))

@@ -156,3 +156,13 @@ def test_a_study_goes_on_after_constraints_func_has_raised():
         study.optimize(bowl, n_trials=10)
     study.optimize(bowl, n_trials=40)
     assert min(trial.value for trial in study.trials) < 4 * GOOD
+
+
+def test_reports_guide_the_search_while_every_trial_is_pruned():
+    def objective(trial):
+        trial.report(loss := bowl(trial), 0)
+        if trial.should_prune():
+            raise optuna.TrialPruned
+        return loss
+
+    assert run(objective, 40, pruner=optuna.pruners.ThresholdPruner(upper=GOOD)).best_value < GOOD

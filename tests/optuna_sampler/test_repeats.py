@@ -93,3 +93,42 @@ def test_a_new_parameter_opens_a_used_up_space_again():
     study = run(grid, 12)
     study.optimize(lambda trial: grid(trial) + trial.suggest_int("new", 0, 1), n_trials=24)
     assert all_distinct(points(study))
+
+
+@pytest.mark.parametrize("fixed", [{"n": 2}, {"m": 2}])
+def test_trials_that_are_partly_enqueued_repeat_nothing(fixed):
+    def objective(trial):
+        return trial.suggest_int("n", 1, 6) + trial.suggest_int("m", 1, 6)
+
+    study = run(objective, 5)
+    [(name, value)] = fixed.items()
+    for _ in range(6 - sum(trial.params[name] == value for trial in study.trials)):
+        study.enqueue_trial(fixed)
+        study.optimize(objective, n_trials=1)
+    assert all_distinct(points(study))
+
+
+def test_a_combination_that_is_pruned_as_invalid_is_not_tried_again():
+    def objective(trial):
+        if trial.suggest_int("n", 1, 3) == trial.suggest_int("m", 1, 3):
+            raise optuna.TrialPruned
+        return trial.suggest_int("inner", 1, 4)
+
+    for seed in range(3):
+        assert all_distinct(points(run(objective, 3 + 6 * 4, seed)))
+
+
+def test_a_space_that_a_bug_used_up_is_gone_through_again():
+    study = run(lambda trial: grid(trial) / 0, 12)
+    study.optimize(grid, n_trials=12)
+    assert all_distinct(points(study)[12:])
+
+
+def test_a_study_may_have_more_discrete_parameters_than_python_allows_calls():
+    def objective(trial):
+        return sum(trial.suggest_int(f"use_{i}", 0, 1) for i in range(1100))
+
+    study = run(objective, 1)
+    study.enqueue_trial(dict(list(study.trials[0].params.items())[:-1]))
+    study.optimize(objective, n_trials=1)
+    assert all_distinct(points(study))

@@ -3,6 +3,7 @@
 import errno
 import math
 import os
+import signal
 import subprocess
 import sys
 
@@ -24,6 +25,15 @@ def objective(x):
     time.sleep(600 * (next(calls) >= 6))
     return math.fsum(x)
 minimize(objective, [(-1, 1)] * 2, 14, 0, checkpoint=sys.argv[1], workers=int(sys.argv[2]))
+"""
+FORKING = """
+import concurrent.futures, multiprocessing, os, sys, time
+from acro_asktell import minimize
+def objective(x):
+    print(os.getpid(), flush=True)
+    time.sleep(600)
+pool = concurrent.futures.ProcessPoolExecutor(1, multiprocessing.get_context("fork"))
+minimize(objective, [(-1, 1)] * 2, 3, checkpoint=sys.argv[1], executor=pool)
 """
 
 
@@ -99,7 +109,43 @@ def test_what_another_process_tells_during_a_run_is_kept(path):
 
     outcome = minimize(objective, BOX, 5, checkpoint=path)
     assert [result.value for result in outcome.history] == [1, -7, 1, 9, 1]
+    assert outcome.history[3].params == outcome.history[4].params  # both results of one point
     assert ACRO.load(path).history == outcome.history
+
+
+def test_two_runs_on_one_file_share_the_budget_and_repeat_nothing(path):
+    evaluated = []
+
+    def inner(x):
+        evaluated.append(tuple(x))
+        return 1.0
+
+    def outer(x):
+        if not evaluated:
+            minimize(inner, BOX, 5, checkpoint=path)
+        return inner(x)
+
+    assert minimize(outer, BOX, 5, checkpoint=path).nfev == 5
+    assert len(set(evaluated)) == len(evaluated) == 5
+
+
+@pytest.mark.skipif(os.name != "posix", reason="forks")
+def test_workers_that_outlive_a_killed_run_do_not_keep_its_candidates(path):
+    command = [sys.executable, "-c", FORKING, path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as script:
+        worker = int(script.stdout.readline())
+        script.kill()
+    try:
+        outcome = minimize(math.fsum, BOX, 3, checkpoint=path)
+    finally:
+        os.kill(worker, signal.SIGKILL)
+    assert (outcome.nfev, outcome.optimizer.open) == (3, [])
+
+
+def test_a_guess_that_is_new_to_a_checkpoint_is_evaluated(path):
+    minimize(math.fsum, BOX, 3, x0=[0, 0], checkpoint=path)
+    history = minimize(math.fsum, BOX, 6, x0=[[0, 0], [0.5, 1]], checkpoint=path).history
+    assert [r.x.tolist() for r in history if r.reaction == "foreign"] == [[0, 0], [0.5, 1]]
 
 
 def test_a_result_that_the_disk_has_no_room_for_is_still_handed_over(path, monkeypatch):

@@ -11,7 +11,7 @@ from decimal import Decimal
 from typing import Literal
 
 from acro_asktell.candidate import Candidate, Result
-from acro_asktell.cli.numerals import read_value, readings
+from acro_asktell.cli.numerals import FAILED, FAILURES, read_value, readings
 from acro_asktell.cli.sheet.cells import Marks, read_parameter
 from acro_asktell.cli.sheet.layout import CONSTRAINT, ID, STATUS, VALUE, Layout
 from acro_asktell.cli.sheet.rounding import Pairs, Precision
@@ -22,6 +22,7 @@ from acro_asktell.reactor.protocol import FOREIGN
 from acro_asktell.space import Values
 
 Trust = Literal["asked", "run"] | None  # whose numbers count where a row has an id
+EXPORTED = ("ok", "infeasible", "estimate")  # such a row was told once, with the constraints shown
 
 
 @dataclass
@@ -48,6 +49,20 @@ def in_row(number: int) -> Iterator[None]:
         raise ValueError(f"row {number}: {error}") from None
 
 
+def _check_status(status: str, value: Decimal, limits: list[Decimal]) -> None:
+    """Only the value and the constraints are told, so a row must not say otherwise."""
+    if status in FAILURES:
+        raise ValueError(
+            f"the status is {status}, but the value is {value}; "
+            f"write {FAILED} as the value, or clear the status"
+        )
+    if status == "infeasible" and all(not n.is_nan() and n <= 0 for n in limits):
+        raise ValueError(
+            f"the status is infeasible, but no constraint is above 0; "
+            f"give one in a column headed '{CONSTRAINT} 1', or clear the status"
+        )
+
+
 class Reader:
     def __init__(
         self, optimizer: ACRO, layout: Layout, table: Table, mark: str | None, trust: Trust
@@ -57,6 +72,8 @@ class Reader:
         self._told = {result.id: result for result in optimizer.history}
         limits = [c for c in table.columns if isinstance(c, str) and c.startswith(CONSTRAINT)]
         self._constraints = sorted(limits, key=lambda column: (len(column), column))
+        filled = {column for row in table.rows for column in row.cells} if limits else set()
+        self._measured = [column for column in self._constraints if column in filled]
 
     def entries(self) -> list[Entry]:
         """One for each row that has a value."""
@@ -86,8 +103,21 @@ class Reader:
                 number = read_parameter(layout, self._marks, column, cell, asked[column])
                 if number is not None:
                     shown[column] = number
-        value, estimate = self._number(row, VALUE), fold(cells.get(STATUS, "")) == "estimate"
-        return Entry(row.number, known, shown, value, self._limits(row), estimate, asked)
+        value, limits = self._number(row, VALUE), self._limits(row)
+        status = fold(cells.get(STATUS, ""))
+        if value.is_finite() and not (isinstance(known, Result) and known.status == status):
+            _check_status(status, value, limits or [])
+            if status not in EXPORTED and not isinstance(known, Result):
+                self._check_measured(row)
+        return Entry(row.number, known, shown, value, limits, status == "estimate", asked)
+
+    def _check_measured(self, row: Row) -> None:
+        """A constraint that is still to be measured would pass for one that is met."""
+        if blank := [column for column in self._measured if column not in row.cells]:
+            raise ValueError(
+                f"{blank[0]} is blank, though other rows have it; "
+                "fill it in (0 if it is met), or clear the value until it is known"
+            )
 
     def _known(self, cell: str) -> Candidate | Result:
         ids = {int(number) for number in readings(cell).values() if number == int(number)}

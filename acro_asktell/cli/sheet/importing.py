@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from acro_asktell.candidate import Candidate, Result
-from acro_asktell.cli.numerals import alike
+from acro_asktell.cli.numerals import alike, digits, rounds_to
 from acro_asktell.cli.sheet.entries import Entry, Reader, Trust, in_row
 from acro_asktell.cli.sheet.layout import VALUE, Layout
 from acro_asktell.cli.sheet.matching import Matcher
@@ -18,6 +18,11 @@ from acro_asktell.optimizer import ACRO
 LISTED = 10  # how many rows or columns a report names
 TOLD, CHANGED, ADDED = "told", "told with changed parameters", "added as earlier experiments"
 CORRECTED, KNOWN, BLANK = "corrected", "already known", "without a value"
+REPEATED = "added as repeats of known points"
+# A sheet is taken for another campaign's if it has this many open ids, every one with changed
+# parameters, and this share of their cells differs.
+STRANGE_ROWS, STRANGE_SHARE = 3, 0.6
+SCIENTIFIC_DIGITS = 3
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,7 @@ class _Planner:
         unnamed = any(entry.known is None for entry in entries)
         history = [r for r in optimizer.history if r.id not in named] if unnamed else []
         self._results = Matcher({r.id: (*r._values(), _finite(r.value)) for r in history})
+        self._points = {tuple(r._values()) for r in history}
         self._open = Matcher({c.id: tuple(c._values()) for c in optimizer.open})
         self._first: dict[int, Entry] = {}
 
@@ -68,15 +74,36 @@ class _Planner:
         for entry in self._entries:
             with in_row(entry.row):
                 actions.append(self._named(entry, entry.known) if entry.known else self._new(entry))
+        if self._reading.trust is None:
+            self._check_campaign()
         return actions
+
+    def _check_campaign(self) -> None:
+        changes = [
+            [ran != asked for ran, asked in zip(entry.values, entry.known._values(), strict=True)]
+            for entry in self._entries
+            if isinstance(entry.known, Candidate)
+        ]
+        if len(changes) < STRANGE_ROWS or len(changes[0]) == 1 or not all(map(any, changes)):
+            return
+        if sum(map(sum, changes)) > STRANGE_SHARE * len(changes) * len(changes[0]):
+            raise ValueError(
+                "no row has the parameters that were asked for, so the sheet may be another "
+                "campaign's; check the file, or pass --as-run"
+            )
 
     def _new(self, entry: Entry) -> str:
         numbers = (*entry.values, _finite(float(entry.value)))
         if self._results.take(numbers, [*_cells(entry), entry.value]) is not None:
             return KNOWN
+        if self._reading.correct:
+            raise ValueError(
+                "it has no id, so it corrects nothing; acro export shows the ids, "
+                "and acro tell adds an experiment"
+            )
         if entry.outside and not self._reading.outside:
             raise ValueError(f"{entry.outside}; mend it, or pass --outside to learn from it anyway")
-        return ADDED
+        return REPEATED if tuple(entry.values) in self._points else ADDED
 
     def _named(self, entry: Entry, known: Candidate | Result) -> str:
         if (first := self._first.setdefault(known.id, entry)) is not entry:
@@ -94,7 +121,9 @@ class _Planner:
         if not entry.changed and _agrees(entry, known.value, known.constraints):
             return KNOWN
         if not self._reading.correct:
-            what = "other parameters" if entry.changed else f"another result, {known.value}"
+            same = _shows(known.value, entry.value)
+            what = "other constraints" if same else f"another result, {known.value}"
+            what = "other parameters" if entry.changed else what
             raise ValueError(f"id {known.id} already has {what}; acro correct --csv replaces it")
         return CORRECTED
 
@@ -127,8 +156,16 @@ def _told(entry: Entry) -> tuple[float, tuple[float, ...]]:
 
 def _agrees(entry: Entry, value: float, constraints: tuple[float, ...]) -> bool:
     shown = entry.constraints
-    same = shown is None or (len(shown) == len(constraints) and all(map(alike, constraints, shown)))
-    return same and alike(value, entry.value)
+    same = shown is None or (
+        len(shown) == len(constraints) and all(map(_shows, constraints, shown))
+    )
+    return same and _shows(value, entry.value)
+
+
+def _shows(told: float, shown: Decimal) -> bool:
+    """Excel saves a number that it read in scientific notation as it shows it: 1.23E-05."""
+    scientific = "e" in repr(told) and shown.is_finite() and digits(shown) >= SCIENTIFIC_DIGITS
+    return alike(told, shown) or (scientific and rounds_to(told, shown))
 
 
 def _cells(entry: Entry) -> list[Decimal | None]:

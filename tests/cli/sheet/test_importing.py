@@ -263,3 +263,35 @@ def test_a_sheet_past_a_limit_is_refused(limit, size, message, acro, asked, monk
     monkeypatch.setattr(table, limit, size)
     write(CLEAN)
     assert message in acro.refuses(TELL)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [
+        ("id,value,status\n0,0,Failed", "row 2: the status is failed, but the value is 0"),
+        ("id,value,status\n0,0,infeasible", "row 2: the status is infeasible"),
+        ("id,value,constraint 1\n0,5,-1\n1,0,", "row 3: constraint 1 is blank"),
+        ("id,x,y,value\n0,.9,.8,1\n1,.7,.9,1\n2,.6,.8,1", "may be another campaign's"),
+    ],
+)
+def test_a_row_that_could_become_a_false_best_is_refused(sheet, message, acro):
+    start({"x": Float(0, 1), "y": Float(0, 1)}, [[0.1, 0.2], [0.2, 0.3], [0.3, 0.4]])
+    write(sheet)
+    assert message in acro.refuses(TELL)
+
+
+def test_a_failure_is_corrected_in_an_export_without_touching_the_other_rows(acro):
+    start({"x": Float(0, 1)}, [[0.25], [0.75]])
+    acro("tell run.acro 0 failed"), acro("tell run.acro 1 1.23456e-05")
+    write("id,x,value,status\n0,0.25,7,failed\n1,0.75,1.23E-05,ok")
+    assert "1 corrected (row 2), 1 already known" in acro("correct run.acro --csv sheet.csv")
+    assert history() == [(0, [0.25], "7.0"), (1, [0.75], "1.23456e-05")]
+
+
+def test_an_earlier_experiment_with_another_value_is_a_repeat_and_never_a_correction(acro):
+    start({"x": Float(0, 1)}, [])
+    write("x,value\n0.5,1")
+    acro(TELL)
+    write("x,value\n0.5,10")
+    assert "row 2: it has no id" in acro.refuses("correct run.acro --csv sheet.csv")
+    assert "1 added as repeats of known points (row 2)" in acro(TELL)
