@@ -33,10 +33,10 @@ class History(Sequence[Result]):
         self, point: _Point, value: float, constraints: tuple[float, ...], estimate: bool
     ) -> None:
         reaction, parents, group, rates = point._ticket
-        pairs = parents + _PADDING[len(parents)] + rates + _PADDING[len(rates)]
-        row = _ROW.pack(
-            point._id, value, estimate + point._outside, _REACTION_CODES[reaction], group, *pairs
-        )
+        parent, partner = parents + _PADDING[len(parents)]
+        rate, other_rate = rates + _PADDING[len(rates)]
+        doubt, code = estimate + point._outside, _REACTION_CODES[reaction]
+        row = _ROW.pack(point._id, value, doubt, code, group, parent, partner, rate, other_rate)
         self._structures.frombytes(point._structure.tobytes())
         if point._exact is not None:
             self._exact[point._id] = point._exact

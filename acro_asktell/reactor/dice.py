@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, fields
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import starmap
 
 import numpy as np
 
@@ -12,7 +13,8 @@ BLOCK = 128  # ids whose dice are thrown at once; seeding a generator costs more
 DICE, MOVE, FILLER, DESIGN, RESERVE = range(5)
 
 
-class Dice(NamedTuple):
+@dataclass(slots=True)
+class Dice:
     """The numbers that one candidate may need. All are uniform in [0, 1), but for the last two."""
 
     resize: float
@@ -31,8 +33,8 @@ class Dice(NamedTuple):
 @lru_cache(maxsize=16)
 def _block(seed: int, index: int) -> list[Dice]:
     rng = np.random.default_rng([DICE, index, seed])
-    rows = np.hstack([rng.random((BLOCK, len(Dice._fields) - 2)), rng.standard_normal((BLOCK, 2))])
-    return list(map(Dice._make, rows.tolist()))
+    rows = np.hstack([rng.random((BLOCK, len(fields(Dice)) - 2)), rng.standard_normal((BLOCK, 2))])
+    return list(starmap(Dice, rows.tolist()))
 
 
 def throw(seed: int, id: int) -> Dice:

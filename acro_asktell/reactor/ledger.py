@@ -41,10 +41,12 @@ class Ledger:
 
     def find(self, ids: tuple[int, ...]) -> list[Molecule]:
         """These molecules, or none if one of them is gone."""
-        try:
-            return [self.molecules[id] for id in ids]
-        except KeyError:
-            return []
+        found = []
+        for id in ids:
+            if id not in self.molecules:
+                return []
+            found.append(self.molecules[id])
+        return found
 
     # Exchanges with the outside.
 

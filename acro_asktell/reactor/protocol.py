@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from acro_asktell.reactor.ledger import Ledger
@@ -29,7 +30,8 @@ class Ticket(NamedTuple):
 NO_TICKET = Ticket(FOREIGN)
 
 
-class Product(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Product:
     """An evaluated point."""
 
     id: int

@@ -186,10 +186,13 @@ class PublishedReactor:
         for molecule in reactants:
             molecule.idle += 1
         if reaction == ON_WALL:
-            ledger.on_wall(reactants[0], self._whole(first), first.energy, dice.share)
+            # Most collisions are rejected, so only those that pass are looked over for gaps.
+            if ledger.on_wall(reactants[0], first.structure, first.energy, dice.share):
+                reactants[0].structure = self._whole(first)
         elif reaction == INTERMOLECULAR:
-            structures = self._whole(first), self._whole(last)
-            ledger.collide(reactants, structures, (first.energy, last.energy), dice.share)
+            structures = first.structure, last.structure
+            if ledger.collide(reactants, structures, (first.energy, last.energy), dice.share):
+                reactants[0].structure, reactants[1].structure = map(self._whole, (first, last))
         elif reaction == SYNTHESIS:
             ledger.synthesize(reactants, self._molecule(first))
         else:
