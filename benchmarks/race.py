@@ -51,10 +51,14 @@ SUITES = {
     "BBOB 10-D, Optuna": Suite(
         bbob(10), (*FEW, 200), {"auto": 3, "TPE": 3, "CMA-ES": 3, "ACRO/BP": 3, "one molecule": 3}
     ),
+    "BBOB 40-D, Optuna": Suite(bbob(40), (*FEW, 200), {"auto": 2, "TPE": 2, "CMA-ES": 2}),
+    "tables, long study": Suite(TABLES, (600,), {"auto": 3, "TPE": 3}),
+    "live models, long study": Suite(LIVE, (600,), {"auto": 6, "TPE": 6}),
+    "BBOB 10-D, long study": Suite(bbob(10), (600,), {"auto": 2, "TPE": 2, "CMA-ES": 2}),
     "BBOB 2-D": Suite(bbob(2), (200,), {"auto": 3, "IPOP-CMA-ES": 3}, DIRECT),
     "BBOB 5-D": Suite(bbob(5), (500,), {"auto": 3, "IPOP-CMA-ES": 3}, DIRECT),
     "BBOB 10-D": Suite(
-        bbob(10), (1000,), {**dict.fromkeys(DIRECT, 3), "lq-CMA-ES": 2, "NGOpt": 1}, DIRECT
+        bbob(10), (1000,), {**dict.fromkeys(DIRECT, 3), "lq-CMA-ES": 2, "NGOpt": 2}, DIRECT
     ),
     "BBOB 20-D": Suite(bbob(20), (2000,), {"auto": 2, "IPOP-CMA-ES": 3}, DIRECT),
     "BBOB 40-D": Suite(bbob(40), (4000,), {"auto": 1, "IPOP-CMA-ES": 3}, DIRECT),
