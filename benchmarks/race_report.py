@@ -110,7 +110,7 @@ def _plot_long(rates, suites, path):
         f"{name.split(',')[0]}, {n:,} evaluations: {rival}": rate
         for (name, rival), found in rates.items()
         for n, rate in found.items()
-        if len(suites[name].checkpoints) == 1 and rival.endswith(("CMA-ES", "NGOpt"))
+        if len(suites[name].checkpoints) == 1 and rival.endswith(("-CMA-ES", "NGOpt"))
     }
     if not rows:
         return
