@@ -15,6 +15,7 @@ import pytest
 
 from acro_optuna import ACROSampler
 from examples.optuna_workers import open_study
+from tests.optuna_sampler import postgresql
 from tests.optuna_sampler.studies import all_distinct, points
 
 ROOT = Path(__file__).parents[2]
@@ -58,8 +59,10 @@ def test_four_processes_with_one_seed_share_a_study(where, tmp_path):
     assert study.best_value < SHARED_GOAL
 
 
+@pytest.mark.skipif(not postgresql.PG_CTL, reason="install PostgreSQL, and put pg_ctl on PATH")
 def test_workers_on_postgresql_go_on_when_one_is_killed():
-    output = launch("optuna_postgres.py").stdout
+    with postgresql.server() as url:
+        output = launch("optuna_postgres.py", url).stdout
     assert "'RUNNING': 1" in output
     assert "FAIL" not in output
     assert int(re.search(r"'COMPLETE': (\d+)", output)[1]) >= 45
