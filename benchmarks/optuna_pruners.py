@@ -1,6 +1,6 @@
 """ACROSampler against TPE under the same pruner, on real learning curves from `partial_fit`.
 
-    python benchmarks/optuna_pruners.py [--seeds 8] [--first-seed 0] [--trials 60]
+    python benchmarks/optuna_pruners.py [--seeds 24] [--first-seed 0] [--trials 60]
 
 Prints the win rate: the chance that one of our studies ends with a lower validation loss than one
 of the peer's on the same task. It also prints our epochs as a share of the peer's.
@@ -105,7 +105,7 @@ def run(task: Any, sampler: str, pruner: str, seed: int, trials: int) -> tuple[f
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="ACROSampler against TPE under pruners.")
-    parser.add_argument("--seeds", type=int, default=8)
+    parser.add_argument("--seeds", type=int, default=24)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--trials", type=int, default=60)
     args = parser.parse_args()
