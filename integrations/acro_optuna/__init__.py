@@ -1,4 +1,7 @@
-"""ACRO as an Optuna sampler: `optuna.create_study(sampler=ACROSampler())`."""
+"""ACRO as an Optuna sampler: `optuna.create_study(sampler=ACROSampler())`.
+
+Data flows one way, through a folder for each step: trials, space, observations, values.
+"""
 
 try:
     import optuna  # noqa: F401

@@ -1,24 +1,25 @@
-"""`ACROSampler`: Optuna's sampler contract, on top of a mirror of each study."""
+"""`ACROSampler`: Optuna's contract for a sampler, its options, and its pickles."""
 
 from __future__ import annotations
 
 import secrets
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import partial
-from threading import RLock
+from collections.abc import Mapping, Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from optuna.distributions import BaseDistribution
 from optuna.samplers import BaseSampler
-from optuna.samplers._base import _process_constraints_after_trial
 from optuna.study import Study, StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from acro_asktell import ACRO
-from acro_optuna.mirror import Mirror
-from acro_optuna.note import KEY
+from acro_optuna.observations.tracker import Tracker
+from acro_optuna.per_study import PerStudy
+from acro_optuna.space.search_space import SearchSpace
+from acro_optuna.trials.constraints import ConstraintsFunc, store_constraints
+from acro_optuna.trials.fixed import fixed_by_sampler
+from acro_optuna.trials.note import KEY
+from acro_optuna.trials.stored import store_attribute, stored_trials
+from acro_optuna.values.proposer import Proposer
 
 ATTEMPTS = 3  # at a point that no other worker has just taken; a used-up space has none
 OPTIONS = ("seed", "variant", "budget", "settings", "constraints_func")
@@ -48,7 +49,7 @@ class ACROSampler(BaseSampler):
         variant: str = "auto",
         budget: int | None = None,
         settings: Mapping[str, float] | None = None,
-        constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
+        constraints_func: ConstraintsFunc | None = None,
     ) -> None:
         if constraints_func is not None and not callable(constraints_func):
             raise TypeError(
@@ -58,28 +59,28 @@ class ACROSampler(BaseSampler):
         self._seed = None if seed is None else checked.seed
         self._variant, self._budget, self._settings = variant, checked.budget, checked.settings
         self._constraints_func = constraints_func
-        self._forget()
+        self._proposers: PerStudy[Proposer] = PerStudy()
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
-        with self._mirror(study) as mirror:
-            return mirror.offer(trial.number, _stored_trials(study))
+        with self._proposers.use(study, self._new_proposer) as proposer:
+            return proposer.offer(trial.number, stored_trials(study))
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
-        number = trial.number
-        with self._mirror(study) as mirror:
-            if not mirror.has_offered(number):
-                mirror.offer(number, _stored_trials(study))
+        number, held = trial.number, fixed_by_sampler(study.sampler)
+        with self._proposers.use(study, self._new_proposer) as proposer:
+            if not proposer.has_offered(number):
+                proposer.offer(number, stored_trials(study))
             for _ in range(ATTEMPTS):
-                values, note = mirror.propose(trial, search_space)
+                values, note = proposer.propose(trial, search_space, held)
                 if note is None:
                     break
-                study._storage.set_trial_system_attr(trial._trial_id, KEY, note.dump(number))
+                store_attribute(study, trial, KEY, note.dump(number))
                 if not (
-                    mirror.has_rivals() and mirror.give_way(number, note, _stored_trials(study))
+                    proposer.has_rivals() and proposer.give_way(number, note, stored_trials(study))
                 ):
                     break
         return values
@@ -91,32 +92,19 @@ class ACROSampler(BaseSampler):
         param_name: str,
         param_distribution: BaseDistribution,
     ) -> Any:
-        with self._mirror(study) as mirror:
-            return mirror.value(trial, param_name, param_distribution)
+        with self._proposers.use(study, self._new_proposer) as proposer:
+            return proposer.value(trial, param_name, param_distribution)
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
     ) -> None:
-        if self._constraints_func is not None:
-            _process_constraints_after_trial(self._constraints_func, study, trial, state)
+        if self._constraints_func is not None and state in (TrialState.COMPLETE, TrialState.PRUNED):
+            store_constraints(study, trial, self._constraints_func)
 
     def reseed_rng(self) -> None:
         """Nothing to do: trials with different numbers never share their randomness."""
 
-    @contextmanager
-    def _mirror(self, study: Study) -> Iterator[Mirror]:
-        study = getattr(study, "_study", study)  # Hyperband passes a view of one bracket
-        with self._lock:
-            mirror = self._mirrors.get(study)
-            if mirror is None:
-                mirror = self._mirrors[study] = self._new_mirror(study)
-            try:
-                yield mirror
-            except BaseException:  # say Ctrl-C, which may have left it half up to date
-                del self._mirrors[study]
-                raise
-
-    def _new_mirror(self, study: Study) -> Mirror:
+    def _new_proposer(self, study: Study) -> Proposer:
         if len(study.directions) > 1:
             raise ValueError(
                 f"ACROSampler takes one objective, and this multi-objective study has "
@@ -124,23 +112,17 @@ class ACROSampler(BaseSampler):
                 "TPESampler, or combine them into one"
             )
         seed = secrets.randbits(48) if self._seed is None else self._seed
-        build = partial(
-            ACRO,
-            budget=self._budget,
-            seed=seed,
-            variant=self._variant,
-            settings=self._settings,
-            history=False,
-        )
-        return Mirror(build, seed, -1.0 if study.direction == StudyDirection.MAXIMIZE else 1.0)
+        budget, variant, settings = self._budget, self._variant, self._settings
 
-    def _forget(self) -> None:
-        self._lock = RLock()
-        self._mirrors: WeakKeyDictionary[Study, Mirror] = WeakKeyDictionary()
+        def build(space: SearchSpace) -> ACRO:
+            return ACRO(space.parameters, budget, seed, variant, settings=settings, history=False)
+
+        sign = -1.0 if study.direction == StudyDirection.MAXIMIZE else 1.0
+        return Proposer(Tracker(build, sign), seed)
 
     def __getstate__(self) -> dict[str, Any]:
         """The options under one versioned key, beside whatever a subclass has added."""
-        state = {k: v for k, v in self.__dict__.items() if k not in ("_lock", "_mirrors")}
+        state = {k: v for k, v in self.__dict__.items() if k != "_proposers"}
         options = {name: state.pop(f"_{name}") for name in OPTIONS}
         return {**state, KEY: {"version": PICKLE_VERSION, **options}}
 
@@ -153,9 +135,4 @@ class ACROSampler(BaseSampler):
             )
         self.__dict__.update((key, value) for key, value in state.items() if key != KEY)
         self.__dict__.update((f"_{name}", ours[name]) for name in OPTIONS)
-        self._forget()
-
-
-def _stored_trials(study: Study) -> list[FrozenTrial]:
-    """Every trial, of every bracket, without copies."""
-    return study._storage.get_all_trials(study._study_id, deepcopy=False)
+        self._proposers = PerStudy()

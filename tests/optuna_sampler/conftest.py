@@ -25,3 +25,20 @@ def told(monkeypatch):
 
     monkeypatch.setattr(ACRO, "tell", spy)
     return candidates
+
+
+@pytest.fixture
+def results(monkeypatch):
+    """What the latest optimizer has been told, by trial number."""
+    optimizers, init = [], ACRO.__init__
+
+    def keep_history(self, *args, **kwargs):
+        init(self, *args, **kwargs | {"history": True})
+        optimizers.append(self)
+
+    class Results:
+        def __getitem__(self, number):
+            return optimizers[-1].get(number)
+
+    monkeypatch.setattr(ACRO, "__init__", keep_history)
+    return Results()

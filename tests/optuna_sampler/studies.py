@@ -5,7 +5,7 @@ from statistics import median
 import optuna
 
 from acro_optuna import ACROSampler
-from acro_optuna.survey import Survey
+from acro_optuna.space.inference import SpaceInference
 
 # On `bowl`, 40 random trials get below this in 1 study of 140.
 GOOD = 0.12
@@ -42,8 +42,8 @@ def quarters(trials, name, low=-5, high=5):
     return {min(int(4 * (t.params[name] - low) / (high - low)), 3) for t in trials}
 
 
-def layout_of(study):
-    survey = Survey()
+def space_of(study):
+    inference = SpaceInference()
     for trial in study.trials:
-        survey.note(trial)
-    return survey.update()
+        inference.read(trial)
+    return inference.space()

@@ -3,13 +3,23 @@
 import math
 from statistics import median
 
+import numpy as np
 import optuna
 import pytest
 from optuna.trial import TrialState, create_trial
 
 from acro_optuna import ACROSampler
-from acro_optuna.outcomes import Judge
-from tests.optuna_sampler.studies import GOOD, all_distinct, bowl, points, quarters, run, typical
+from acro_optuna.observations.forecast import Forecaster
+from tests.optuna_sampler.studies import (
+    GOOD,
+    all_distinct,
+    bowl,
+    new_study,
+    points,
+    quarters,
+    run,
+    typical,
+)
 
 STEPS = 9
 
@@ -105,17 +115,15 @@ def pruned(values):
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("reported", [-100.0, 5.0, 100.0])
 def test_a_pruned_trial_ranks_behind_one_that_outlived_it(sign, reported):
-    judge = Judge(sign)
-    judge.outcome(create_trial(value=sign * 1.0, intermediate_values={0: sign * 5.0}))
+    forecaster = Forecaster(sign)
+    forecaster.compare_with(create_trial(value=sign * 1.0, intermediate_values={0: sign * 5.0}))
     for step in (0, 7):  # the other trial has no value at step 7
-        outcome = judge.outcome(pruned({step: sign * reported}))
-        assert outcome.estimate
-        assert outcome.loss >= 1.0
+        assert forecaster.loss(pruned({step: sign * reported})) >= 1.0
 
 
 @pytest.mark.parametrize("values", [{}, {0: math.nan}])
 def test_a_pruned_trial_without_a_number_is_a_failure(values):
-    assert math.isnan(Judge(1).outcome(pruned(values)).loss)
+    assert math.isnan(Forecaster(1).loss(pruned(values)))
 
 
 def excess(trial):
@@ -166,3 +174,24 @@ def test_reports_guide_the_search_while_every_trial_is_pruned():
         return loss
 
     assert run(objective, 40, pruner=optuna.pruners.ThresholdPruner(upper=GOOD)).best_value < GOOD
+
+
+@pytest.mark.parametrize("stored", [None, [], [0.0, -1.0], [0.0, 1.0]], ids=repr)
+def test_a_trial_is_feasible_exactly_if_the_installed_optuna_says_so(stored, results):
+    study, space = new_study(), {"x": optuna.distributions.FloatDistribution(-5, 5)}
+    for value, constraints in [(1.0, [0.0]), (0.0, stored)]:
+        attributes = {"constraints": constraints}
+        study.add_trial(
+            create_trial(
+                params={"x": value}, distributions=space, value=value, system_attrs=attributes
+            )
+        )
+    study.ask(space)
+    assert (results[1].status == "ok") == (study.best_trials[0].number == 1)
+
+
+def test_constraints_func_may_return_an_array_and_is_spared_failed_trials():
+    sampler = ACROSampler(seed=0, constraints_func=lambda t: np.float32([t.params["x"] > 9]))
+    study = optuna.create_study(sampler=sampler, storage="sqlite://")
+    study.optimize(lambda t: 1 / t.number + bowl(t), n_trials=2, catch=ArithmeticError)
+    assert [trial.system_attrs.get("constraints") for trial in study.trials] == [None, [0.0]]

@@ -2,6 +2,7 @@
 
 import optuna
 import pytest
+from optuna.samplers import PartialFixedSampler
 
 from acro_optuna import ACROSampler
 from tests.optuna_sampler.studies import all_distinct, new_study, points, run
@@ -132,3 +133,53 @@ def test_a_study_may_have_more_discrete_parameters_than_python_allows_calls():
     study.enqueue_trial(dict(list(study.trials[0].params.items())[:-1]))
     study.optimize(objective, n_trials=1)
     assert all_distinct(points(study))
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+@pytest.mark.parametrize("kind", ["number", "choice", "nested"])
+def test_a_change_of_the_fixed_value_causes_no_repeat(kind):
+    def objective(trial):
+        x = trial.suggest_int("x", 1, 6)
+        if kind == "choice":
+            return x + trial.suggest_categorical("y", [4, 3, 2, 1])
+        return x + trial.suggest_int("y", 1, 4)
+
+    for seed in range(5):
+        study, ours = new_study(), ACROSampler(seed=seed)
+        for y in (1, 2, 1):
+            study.sampler = PartialFixedSampler({"y": y}, ours)
+            if kind == "nested":
+                study.sampler = PartialFixedSampler({"unused": 0}, study.sampler)
+            study.optimize(objective, n_trials=3)
+        assert all_distinct(points(study))
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+def test_a_fixed_parameter_whose_range_depends_on_another_causes_no_repeat():
+    def objective(trial):
+        top = trial.suggest_int("top", 3, 12)
+        return top + trial.suggest_int("below", 1, top)
+
+    for seed in range(3):
+        study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed))
+        study.optimize(objective, n_trials=10)
+        left = 10 - len({t.params["top"] for t in study.trials if t.params["below"] == 2})
+        study.sampler = PartialFixedSampler({"below": 2}, ACROSampler(seed=seed))
+        study.optimize(objective, n_trials=left)
+        assert len({t.params["top"] for t in study.trials if t.params["below"] == 2}) == 10
+
+
+@pytest.mark.parametrize("first", [True, False])
+def test_after_a_parameter_is_added_the_best_old_combination_is_run_again(first):
+    def before(trial):
+        return abs(trial.suggest_int("n", 1, 6) - 3) + abs(trial.suggest_int("m", 1, 6) - 4)
+
+    def after(trial):
+        if first:
+            trial.suggest_float("new", 0, 1)
+        return before(trial) + trial.suggest_float("new", 0, 1) / 10
+
+    study = run(before, 24)
+    assert study.best_value == 0
+    study.optimize(after, n_trials=40)
+    assert min(trial.value for trial in study.trials[24:]) < 1

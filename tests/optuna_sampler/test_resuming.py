@@ -2,7 +2,6 @@
 
 import json
 import shutil
-from functools import partial
 from itertools import cycle
 from pathlib import Path
 
@@ -13,11 +12,9 @@ from optuna.storages import JournalStorage, RetryFailedTrialCallback
 from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock
 from optuna.trial import TrialState, create_trial
 
-from acro_asktell import ACRO
 from acro_optuna import ACROSampler
-from acro_optuna.mirror import Mirror
-from acro_optuna.note import BLANK, read_note
-from acro_optuna.replica import BEST, LATEST
+from acro_optuna.observations.learner import BEST, LATEST
+from acro_optuna.trials.note import BLANK, read_note
 from benchmarks.optuna_queries import TRIALS, statements
 from tests.optuna_sampler.studies import GOOD, all_distinct, bowl, new_study, points, run, typical
 
@@ -108,12 +105,14 @@ def test_nothing_waits_for_trials_that_stay_running():
     assert study.best_value < GOOD
 
 
-def test_a_trial_that_the_storage_shows_late_is_still_learned_from(told):
-    trials = run(bowl, 5).trials
-    mirror = Mirror(partial(ACRO, history=False), seed=0, sign=1.0)
+def test_a_trial_that_the_storage_shows_late_is_still_learned_from(told, monkeypatch):
+    study, sampler = run(bowl, 5), ACROSampler(seed=0)
+    trials = study.trials
+    trial = study._storage.get_trial(study.ask()._trial_id)
     told.clear()
     for visible in ([*trials[:2], trials[3]], trials[:4]):
-        mirror.propose(trials[4], mirror.offer(4, visible))
+        monkeypatch.setattr(study._storage, "get_all_trials", lambda *_, v=visible, **__: v)
+        sampler.sample_relative(study, trial, sampler.infer_relative_search_space(study, trial))
     assert [candidate.id for candidate in told] == [0, 1, 3, 2]
 
 

@@ -1,5 +1,6 @@
 """The sampler's options, and how it lives among studies, threads and pickles."""
 
+import ast
 import copy
 import gc
 import pickle
@@ -7,11 +8,13 @@ import random
 import subprocess
 import sys
 import weakref
+from pathlib import Path
 
 import numpy as np
 import optuna
 import pytest
 
+import acro_optuna
 from acro_asktell import ACRO, VARIANTS
 from acro_optuna import ACROSampler
 from tests.optuna_sampler.studies import GOOD, all_distinct, bowl, new_study, points, run
@@ -95,7 +98,7 @@ def test_the_sampler_does_not_keep_a_study_alive():
     del study
     gc.collect()
     assert reference() is None
-    assert not sampler._mirrors
+    assert not sampler._proposers
 
 
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
@@ -133,3 +136,15 @@ def test_an_interrupt_inside_the_sampler_loses_no_trial(monkeypatch):
     monkeypatch.setattr(ACRO, "tell", spy)
     study.optimize(bowl, n_trials=1)
     assert told == list(range(10))
+
+
+def test_nothing_private_is_imported_from_optuna():
+    imported = [
+        f"{getattr(node, 'module', '')}.{alias.name}".lstrip(".")
+        for path in Path(acro_optuna.__file__).parent.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        for alias in node.names
+    ]
+    assert "optuna.samplers.BaseSampler" in imported
+    assert not [name for name in imported if name.startswith("optuna") and "._" in name]

@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
-from acro_optuna import replica
-from tests.optuna_sampler.studies import GOOD, bowl, layout_of, new_study, run, typical
+from acro_optuna.observations.learner import Learner
+from acro_optuna.space.scale import Scale
+from tests.optuna_sampler.studies import GOOD, bowl, new_study, run, space_of, typical
 
 STEP_WARNING = "ignore:The distribution is specified by"
 
@@ -41,14 +42,15 @@ def triangle(trial):
 
 @pytest.fixture
 def rebuilds(monkeypatch):
-    sizes, replay = [], replica.Replica.replay
+    """How many trials each new optimizer started with."""
+    sizes, catch_up = {}, Learner.catch_up
 
-    def spy(self, finished):
-        sizes.append(len(finished))
-        replay(self, finished)
+    def spy(self, finished, running):
+        sizes.setdefault(self, len(finished))
+        catch_up(self, finished, running)
 
-    monkeypatch.setattr(replica.Replica, "replay", spy)
-    return sizes
+    monkeypatch.setattr(Learner, "catch_up", spy)
+    return sizes.values()
 
 
 @pytest.mark.parametrize(
@@ -70,7 +72,7 @@ def rebuilds(monkeypatch):
 def test_conditions_are_read_off_the_trials(objective, conditions):
     study = optuna.create_study(sampler=optuna.samplers.RandomSampler(0))
     study.optimize(objective, n_trials=60)
-    assert layout_of(study).conditions == conditions
+    assert space_of(study).conditions == conditions
 
 
 @pytest.mark.parametrize(("objective", "goal"), [(layers, 2e-3), (models, 5e-4)])
@@ -254,3 +256,41 @@ def test_any_sequence_of_spaces_and_endings_gives_valid_values(script, published
             study.tell(trial, state=states.FAIL)
         elif ending != "open":
             study.tell(trial, ending)
+
+
+def is_valid(distribution, value):
+    return distribution._contains(distribution.to_internal_repr(value))
+
+
+def test_values_on_a_fine_grid_pass_optunas_own_test():
+    study = run(lambda trial: abs(trial.suggest_float("a", 0, 1000, step=1e-5) - 900), 60)
+    for trial in study.trials:
+        distribution, a = trial.distributions["a"], trial.params["a"]
+        assert is_valid(distribution, a) or not is_valid(distribution, round(a / 1e-5) * 1e-5)
+    assert study.best_value < 10
+
+
+@pytest.mark.filterwarnings(STEP_WARNING)
+@settings(max_examples=300, deadline=None, derandomize=True, database=None)
+@given(
+    st.sampled_from([0.0, 0.1, -7.3, 1e6, -1e9]),
+    st.sampled_from([0.1, 0.3, 1e-5, 7e-4, 1 / 3]),
+    st.integers(1, 13),
+    st.floats(0, 1),
+)
+def test_any_grid_gives_values_that_pass_wherever_optunas_own_do(low, step, digits, position):
+    distribution = FloatDistribution(low, low + step * 10**digits, step=step)
+    scale = Scale(distribution)
+    value = scale.at(position)
+    level = scale.level(value)
+    assert level == round((value - low) / step)
+    assert is_valid(distribution, value) or not is_valid(distribution, low + level * step)
+
+
+def test_a_switch_on_a_grid_is_recognised_however_its_values_were_rounded():
+    study, grid = new_study(), FloatDistribution(0, 0.5, step=0.1)
+    for level in range(6):
+        space = {"switch": grid} | ({"inner": FloatDistribution(0, 1)} if level != 3 else {})
+        params = dict.fromkeys(space, level * 0.1)
+        study.add_trial(optuna.trial.create_trial(params=params, distributions=space, value=0))
+    assert space_of(study).conditions == {"inner": ("switch", (0, 0.1, 0.2, 0.4, 0.5))}

@@ -21,6 +21,7 @@ from optuna.distributions import (
 )
 
 MAX_LEVELS = 2**48  # on a finer grid, floats blur the levels, so it is treated as continuous
+GRID_TOLERANCE = 1e-8  # in steps: how far from its grid Optuna lets a float lie
 
 
 class Scale:
@@ -53,6 +54,12 @@ class Scale:
     def code(self, value: Any) -> float:
         return self.distribution.to_internal_repr(value) if self.choices else value
 
+    def rounded(self, code: float) -> float:
+        """One code for each level, as samplers round differently: 3 * 0.1 is not quite 0.3."""
+        if isinstance(code, int) or (level := self.level(code)) is None:
+            return code
+        return self.at_level(level)
+
     def value(self, code: float) -> Any:
         return self.choices[int(code)] if self.choices else code
 
@@ -63,15 +70,19 @@ class Scale:
         """None for a code that is off the grid or out of range."""
         if not self.low <= code <= self.high:
             return None
+        if isinstance(code, int) and isinstance(self.low, int):
+            level, rest = divmod(code - self.low, int(self.step or 1))
+            return None if rest else level
         steps = (code - self.low) / (self.step or 1)
         level = round(steps)
-        return level if abs(steps - level) < 1e-6 else None
+        rounding = 4 * math.ulp(abs(code) + abs(self.low)) / (self.step or 1)
+        return level if abs(steps - level) < 1e-6 + rounding else None
 
     def at_level(self, level: int) -> float:
         if isinstance(self.low, int):
             return self.low + level * int(self.step or 1)
         exact = Decimal(str(self.low)) + level * Decimal(str(self.step or 0))  # 3 * 0.1 is 0.3
-        return min(float(exact), self.high)
+        return self._on_grid(min(float(exact), self.high))
 
     def position(self, code: float) -> float:
         start, end = self._ends()
@@ -92,14 +103,31 @@ class Scale:
         return self.storable(self.at_level(min(round(exact), round(last))))
 
     def storable(self, code: float) -> float:
-        """Optuna stores a number as a float, which must not round a large integer out of range."""
-        if self.size or not isinstance(code, int):
+        """The code, or one that differs by rounding alone, so that Optuna finds it in range."""
+        if self.choices or not self.step:
             return code
+        if not isinstance(code, int):
+            return self._on_grid(code)
+        if self.size:
+            return code
+        # Optuna stores a number as a float, which must not round a large integer out of range.
         near = float(code)
         if not self.low <= near <= self.high:
             near = math.nextafter(near, self.low if near > self.high else self.high)
         fits = self.low <= near <= self.high and not (int(near) - self.low) % int(self.step or 1)
         return int(near) if fits else code
+
+    def _on_grid(self, number: float) -> float:
+        """Optuna tests a grid in floats, so on a fine one the nearest to a decimal may fail."""
+        if not self.step or not math.isfinite(steps := (number - self.low) / self.step):
+            return number
+        computed = self.low + round(steps) * self.step
+        neighbours = math.nextafter(number, -math.inf), math.nextafter(number, math.inf)
+        for near in (number, min(computed, self.high), *neighbours):
+            miss = math.remainder((near - self.low) / self.step, 1.0)
+            if self.low <= near <= self.high and abs(miss) < GRID_TOLERANCE:
+                return near
+        return number
 
     def _ends(self) -> tuple[float, float]:
         """The range with half a step added at each end: in logarithms, or halved so as to fit."""

@@ -7,9 +7,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
-from acro_optuna.scale import Scale
+from acro_optuna.space.scale import Scale
 
 MAX_SWITCH = 64  # a number with more levels than this is not taken for a switch
 MAX_UNORDERED = 8  # with more levels than this, a number can only switch at a threshold
@@ -24,11 +26,11 @@ def can_switch(scale: Scale) -> bool:
     return bool(scale.choices) or 0 < scale.size <= MAX_SWITCH
 
 
-class Evidence:
+class Presence:
     """Which trials had which parameters, and at which codes."""
 
     def __init__(self) -> None:
-        self.noted = self.complete = 0
+        self.started = self.complete = 0
         self.trained = 0  # complete, or pruned after a report
         self.having: defaultdict[str, int] = defaultdict(int)
         self.at: defaultdict[str, defaultdict[float, int]] = defaultdict(lambda: defaultdict(int))
@@ -47,6 +49,14 @@ class Evidence:
                     return Condition(parent, codes)
         return None
 
+    def lacking(self, name: str, condition: Condition | None) -> int:
+        """The complete trials that met a parameter's condition, and did not have it."""
+        trials = self.complete & ~self.having[name]
+        if condition is None or not trials:
+            return trials
+        at = self.at[condition.parent]
+        return trials & reduce(or_, (at.get(code, 0) for code in condition.codes), 0)
+
     def _absences(self, present: int) -> list[int]:
         """The trials that show a parameter to be absent, from the boldest reading on.
 
@@ -54,7 +64,7 @@ class Evidence:
         is trusted until there is any such trial.
         """
         since_first = -(present & -present)  # the parameter may be a later addition
-        boldest = self.trained if self.complete else self.noted
+        boldest = self.trained if self.complete else self.started
         readings = boldest, self.complete, self.complete & since_first
         return [absent for absent in dict.fromkeys(r & ~present for r in readings) if absent]
 

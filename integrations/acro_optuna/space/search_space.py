@@ -10,22 +10,22 @@ from typing import Any, NamedTuple
 from optuna.distributions import BaseDistribution
 
 from acro_asktell import Categorical, Float, Int
-from acro_optuna.conditions import Condition
-from acro_optuna.scale import Scale
-from acro_optuna.spread import chance
+from acro_optuna.chance import chance
+from acro_optuna.space.conditions import Condition
+from acro_optuna.space.scale import Scale
 
 Parameter = Float | Int | Categorical
-Point = dict[str, float]  # the optimizer's parameters
+Params = dict[str, float]  # a point as the optimizer has it
 
 
-class Run(NamedTuple):
-    """What a trial has used, in the order in which it asked."""
+class Suggested(NamedTuple):
+    """What a trial has used. Not every storage keeps the order in which it asked."""
 
     codes: dict[str, float]
     scales: dict[str, Scale]
 
 
-NO_RUN = Run({}, {})
+NOTHING = Suggested({}, {})
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,12 @@ class Dimension:
         return scale.at(self.scale.position(value))
 
 
-class Layout:
+class SearchSpace:
     def __init__(self, dimensions: Mapping[str, Dimension]) -> None:
         self.dimensions = dict(sorted(dimensions.items()))
-        self.space = {name: dimension.parameter() for name, dimension in self.dimensions.items()}
+        self.parameters = {
+            name: dimension.parameter() for name, dimension in self.dimensions.items()
+        }
         self.conditions = {n: d.condition for n, d in self.dimensions.items() if d.condition}
         self.relative = {name for name, d in self.dimensions.items() if d.relative}
         self.finite = all(dimension.scale.size for dimension in self.dimensions.values())
@@ -84,15 +86,21 @@ class Layout:
             name: d.scale.distribution for name, d in self.dimensions.items() if not d.relative
         }
 
-    def encode(self, run: Run) -> Point:
+    def encode(self, suggested: Suggested) -> Params:
         point = {}
-        for name, code in run.codes.items():
+        for name, code in suggested.codes.items():
             dimension = self.dimensions.get(name)
-            if dimension and (value := dimension.encode(code, run.scales[name])) is not None:
+            if dimension and (value := dimension.encode(code, suggested.scales[name])) is not None:
                 point[name] = value
         return point
 
-    def fill(self, point: Point, seed: int, number: int) -> Point:
+    def decode(self, params: Params) -> Suggested:
+        """What a trial would get, if every range were as it was last seen."""
+        scales = {name: self.dimensions[name].scale for name in params}
+        codes = {n: scales[n].at(v) if n in self.relative else v for n, v in params.items()}
+        return Suggested(codes, scales)
+
+    def fill(self, point: Params, seed: int, number: int) -> Params:
         """The point, with a random value for each parameter that it lacks."""
         filled = dict(point)
         for name in self.dimensions.keys() - point.keys():
@@ -108,10 +116,10 @@ class Layout:
         condition = self.conditions.get(name)
         return condition is None or codes.get(condition.parent) in condition.codes
 
-    def is_whole(self, run: Run) -> bool:
+    def is_whole(self, suggested: Suggested) -> bool:
         """Whether a trial has all of the parameters that it should have."""
-        missing = self.dimensions.keys() - run.codes.keys()
-        return not any(self.expects(name, run.codes) for name in missing)
+        missing = self.dimensions.keys() - suggested.codes.keys()
+        return not any(self.expects(name, suggested.codes) for name in missing)
 
-    def same_as(self, other: Layout) -> bool:
-        return self.space == other.space and self.distributions == other.distributions
+    def same_as(self, other: SearchSpace) -> bool:
+        return self.parameters == other.parameters and self.distributions == other.distributions

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Set
+from collections.abc import Mapping, Set
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from acro_optuna.conditions import Condition, Evidence, can_switch
-from acro_optuna.layout import Dimension, Layout, Run
-from acro_optuna.note import read_note
-from acro_optuna.scale import Scale
+from acro_optuna.space.conditions import Condition, Presence, can_switch
+from acro_optuna.space.scale import Scale
+from acro_optuna.space.search_space import Dimension, SearchSpace, Suggested
+from acro_optuna.trials.note import read_note
 
 # A range that has changed course this often, within this many trials, depends on other parameters.
 # A user who narrows or widens it between runs gets nowhere near.
 TURNS, TURN_WINDOW = 2, 20
-PATIENCE = 10  # complete trials that may lack a parameter, unexplained, before it is dropped
+PATIENCE = 10  # trials in a row that show a parameter to be gone, or to have been added
 
 
 @dataclass
@@ -25,104 +27,120 @@ class Range:
 
     scale: Scale
     code: float
-    earlier: list[str]  # the parameters that were asked for before it, the nearest first
+    earlier: list[str]  # those listed before it, the nearest first: the likeliest switches
     newest: int  # the trial that the scale and the code are from
     switch: bool = False
     moves: list[float] = field(default_factory=lambda: [0.0, 0.0])  # the last of each bound
     turns: list[int] = field(default_factory=list)
     changed: bool = False
-    floating: bool = False
+    dependent: bool = False
 
     def move(self, scale: Scale, number: int) -> None:
         moves = [scale.low - self.scale.low, scale.high - self.scale.high]
         if any(new * old < 0 for new, old in zip(moves, self.moves, strict=True)):
             self.turns = [*self.turns, number][-TURNS:]
-            self.floating |= len(self.turns) == TURNS and number - self.turns[0] <= TURN_WINDOW
+            self.dependent |= len(self.turns) == TURNS and number - self.turns[0] <= TURN_WINDOW
         self.moves = [new or old for new, old in zip(moves, self.moves, strict=True)]
         self.scale, self.changed = scale, True
-        self.switch = can_switch(scale) and not self.floating
+        self.switch = can_switch(scale) and not self.dependent
 
 
-class Survey:
+class SpaceInference:
     def __init__(self) -> None:
-        self.layout = Layout({})
+        self._space = SearchSpace({})
         self._ranges: dict[str, Range] = {}
-        self._evidence = Evidence()
+        self._presence = Presence()
         self._pinned: dict[str, float] = {}
-        self._surprised = False  # whether a trial has come that the layout does not foresee
+        self._late: list[str] = []  # parameters that only trials before their first have lacked
+        self._surprised = False  # whether a trial has come that the space does not foresee
 
-    def note(self, trial: FrozenTrial) -> Run:
-        """Take in a trial's parameters. An unfinished trial may be noted again."""
-        run, number, bit = Run({}, {}), trial.number, 1 << trial.number
-        twins, evidence, params = read_note(trial).twins, self._evidence, trial.params
+    def read(self, trial: FrozenTrial) -> Suggested:
+        """Take in a trial's parameters. An unfinished trial may be read again."""
+        suggested, number, bit = Suggested({}, {}), trial.number, 1 << trial.number
+        twins, presence, params = read_note(trial).twins, self._presence, trial.params
         for name, distribution in trial.distributions.items():
             known = self._ranges.get(name)
             if known is None or not known.scale.matches(distribution):
-                known, scale = self._new_scale(name, distribution, number, run)
+                known, scale = self._new_scale(name, distribution, number, suggested)
             else:
                 scale = known.scale
             code = scale.code(params[name])
             if twins and name in twins:
                 code = _twin(scale, code, twins[name])
-            run.codes[name], run.scales[name] = code, scale
+            if known.switch and not scale.choices:
+                code = scale.rounded(code)
+            suggested.codes[name], suggested.scales[name] = code, scale
             if number >= known.newest:
                 known.newest, known.code = number, code
-            evidence.having[name] |= bit
+            presence.having[name] |= bit
             if known.switch:
-                evidence.at[name][code] |= bit
+                presence.at[name][code] |= bit
         complete = trial.state == TrialState.COMPLETE
         trained = complete or (trial.state == TrialState.PRUNED and bool(trial.intermediate_values))
-        if not evidence.complete:
+        if not presence.complete:
             self._surprised |= complete
-            evidence.noted |= bit if run.codes else 0
-        evidence.complete |= bit if complete else 0
-        evidence.trained |= bit if trained else 0
-        telling = trained or not evidence.complete
-        self._surprised = self._surprised or not self._foresees(run, telling)
-        return run
+            presence.started |= bit if suggested.codes else 0
+        presence.complete |= bit if complete else 0
+        presence.trained |= bit if trained else 0
+        telling = trained or not presence.complete
+        self._surprised = self._surprised or not self._foresees(suggested, telling)
+        return suggested
 
     def _new_scale(
-        self, name: str, distribution: BaseDistribution, number: int, run: Run
+        self, name: str, distribution: BaseDistribution, number: int, suggested: Suggested
     ) -> tuple[Range, Scale]:
         scale, known = Scale(distribution), self._ranges.get(name)
         if known is None:
-            earlier = list(reversed(run.codes))
+            earlier = list(reversed(suggested.codes))
             known = self._ranges[name] = Range(scale, 0.0, earlier, number, can_switch(scale))
             self._surprised = True
         elif number >= known.newest:
-            self._surprised |= not known.floating
+            self._surprised |= not known.dependent
             known.move(scale, number)
         return known, scale
 
-    def _foresees(self, run: Run, whole: bool) -> bool:
-        """Whether the layout has the trial's parameters and, if it is `whole`, no others."""
-        layout = self.layout
-        if not layout.conditions and run.codes.keys() == layout.dimensions.keys():
+    def _foresees(self, suggested: Suggested, whole: bool) -> bool:
+        """Whether the space has the trial's parameters and, if it is `whole`, no others."""
+        space = self._space
+        if not space.conditions and suggested.codes.keys() == space.dimensions.keys():
             return True
-        for name in run.codes:
-            if name not in layout.dimensions:
+        for name in suggested.codes:
+            if name not in space.dimensions:
                 if not self._is_constant(name):
                     return False
-            elif not layout.expects(name, run.codes):
+            elif not space.expects(name, suggested.codes):
                 return False
-        return not whole or layout.is_whole(run)
+        return not whole or space.is_whole(suggested)
 
     def _is_constant(self, name: str) -> bool:
         return self._ranges[name].scale.size == 1 and not self._ranges[name].changed
 
-    def pin(self, names: Set[str]) -> None:
-        """Hold these parameters at the codes that they last had, and free all others."""
-        pinned = {name: self._ranges[name].code for name in names}
+    def pin(self, values: Mapping[str, Any], withheld: Set[str]) -> None:
+        """Hold parameters at these values, or else at their last ones, and free all others."""
+        pinned = {name: self._ranges[name].code for name in withheld}
+        for name in values.keys() & self._ranges.keys():
+            scale = self._ranges[name].scale
+            with suppress(TypeError, ValueError):  # Optuna will tell the user what is wrong with it
+                pinned[name] = scale.code(values[name]) if scale.choices else float(values[name])
         self._surprised |= pinned != self._pinned
         self._pinned = pinned
 
-    def update(self) -> Layout:
-        """The layout that fits what has been noted. It is the same object until it changes."""
+    def space(self) -> SearchSpace:
+        """The space that fits what has been read. It is the same object until it changes."""
         if self._surprised:
-            layout, self._surprised = Layout(self._dimensions()), False
-            if not layout.same_as(self.layout):
-                self.layout = layout
-        return self.layout
+            space, self._surprised = SearchSpace(self._dimensions()), False
+            if not space.same_as(self._space):
+                self._space = space
+            self._late = [name for name, d in space.dimensions.items() if self._is_late(name, d)]
+        return self._space
+
+    def added(self) -> set[str]:
+        """The parameters that the user has added to the objective since the study began."""
+        return {name for name in self._late if self._presence.having[name].bit_count() >= PATIENCE}
+
+    def _is_late(self, name: str, dimension: Dimension) -> bool:
+        having = self._presence.having[name]
+        return 0 < self._presence.lacking(name, dimension.condition) < having & -having
 
     def _dimensions(self) -> dict[str, Dimension]:
         found = {name: self._dimension(name) for name in self._ranges}
@@ -133,10 +151,10 @@ class Survey:
         }
         dimensions: dict[str, Dimension] = {}
         # A parent is in more trials than its child, so this order puts it first.
-        for name in sorted(found, key=lambda name: -self._evidence.having[name].bit_count()):
+        for name in sorted(found, key=lambda name: -self._presence.having[name].bit_count()):
             order = [*self._ranges[name].earlier, *sorted(switches)]
             parents = {n: switches[n] for n in order if n in switches and n in dimensions}
-            condition = self._evidence.explain(name, parents)
+            condition = self._presence.explain(name, parents)
             if self._is_constant(name) or (condition is None and self._has_vanished(name)):
                 continue
             if condition and (held := dimensions[condition.parent].pinned) is not None:
@@ -148,7 +166,7 @@ class Survey:
 
     def _dimension(self, name: str) -> Dimension:
         known = self._ranges[name]
-        if known.floating and not known.scale.choices:
+        if known.dependent and not known.scale.choices:
             return Dimension(known.scale, relative=True)
         dimension = Dimension(known.scale, pinned=self._pinned.get(name))
         try:
@@ -158,7 +176,7 @@ class Survey:
         return dimension
 
     def _has_vanished(self, name: str) -> bool:
-        later = self._evidence.complete >> self._evidence.having[name].bit_length()
+        later = self._presence.complete >> self._presence.having[name].bit_length()
         return later.bit_count() >= PATIENCE
 
 

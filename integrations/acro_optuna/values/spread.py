@@ -6,20 +6,14 @@ Workers that start at the same moment cannot see each other's points, so nothing
 from __future__ import annotations
 
 import math
-from hashlib import blake2b
 
 from optuna.trial import FrozenTrial
 
-from acro_optuna.scale import Scale
+from acro_optuna.chance import chance
+from acro_optuna.space.scale import Scale
 
 STRATA = 8  # this many trials in a row cover each range evenly, like a Latin hypercube
 GOLDEN = (math.sqrt(5) - 1) / 2  # the stride that leaves the smallest gaps
-
-
-def chance(*key: object) -> float:
-    """A uniform number in [0, 1) that depends on the key alone, in any process."""
-    digest = blake2b(ascii(key).encode(), digest_size=8).digest()
-    return (int.from_bytes(digest, "big") >> 11) / 2**53
 
 
 def spread(seed: int, trial: FrozenTrial, name: str, scale: Scale) -> float:

@@ -8,10 +8,11 @@ from optuna.trial import FrozenTrial
 
 KEY = "acro"
 VERSION = 1
+Ticket = dict[str, Any] | None  # the reaction that made a point, and its parents
 
 
 class Note(NamedTuple):
-    ticket: dict[str, Any] | None  # the reaction that made the point, and its parents
+    ticket: Ticket
     # Optuna records the first of two choices that compare equal, such as 1 and True, whichever
     # was used. This holds the true index of such a choice.
     twins: dict[str, int]

@@ -1,0 +1,66 @@
+"""Keeping up with one study. All that is known here can be rebuilt from the stored trials."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from optuna.trial import FrozenTrial, TrialState
+
+from acro_asktell import ACRO
+from acro_optuna.observations.learner import LATEST, Learner
+from acro_optuna.observations.records import FinishedTrial, RunningTrial
+from acro_optuna.space.inference import SpaceInference
+from acro_optuna.space.search_space import SearchSpace, Suggested
+from acro_optuna.trials.note import Ticket, read_note
+from acro_optuna.trials.stored import Changes
+
+# A space that never settles must not cost a replay at every trial. Each trial earns the right to
+# replay this many, and this many whole replays can be saved up.
+REPLAYS_PER_TRIAL, SAVED_REPLAYS = 50, 10
+
+
+class Tracker:
+    def __init__(self, build: Callable[[SearchSpace], ACRO], sign: float) -> None:
+        self.changes = Changes()
+        self.inference = SpaceInference()
+        self.finished: list[FinishedTrial] = []  # it only grows
+        self.running: dict[int, RunningTrial] = {}
+        self._build, self._sign = build, sign
+        self._learner: Learner | None = None
+        self._allowance = SAVED_REPLAYS * LATEST
+        self._any_complete = False
+
+    def read(self, trials: Sequence[FrozenTrial]) -> None:
+        """Take in what is new among a study's trials."""
+        known = self.changes.count
+        for trial in self.changes.among(trials):
+            suggested = self.inference.read(trial)
+            earlier = self.running.pop(trial.number, RunningTrial())
+            if not trial.state.is_finished():
+                ticket = read_note(trial).ticket
+                self.running[trial.number] = RunningTrial(suggested, earlier.proposed, ticket)
+                continue
+            if trial.state == TrialState.COMPLETE and not self._any_complete:
+                self._any_complete = True
+                if self.finished:  # only now is there something to rank pruned trials behind
+                    self._learner = None
+            self.finished.append(FinishedTrial(trial, suggested))
+        earned = REPLAYS_PER_TRIAL * (self.changes.count - known)
+        self._allowance = min(self._allowance + earned, SAVED_REPLAYS * LATEST)
+
+    def expect(self, number: int, proposed: Suggested, ticket: Ticket) -> None:
+        """Know what a running trial will get, before it has asked for it."""
+        earlier = self.running.get(number, RunningTrial())
+        self.running[number] = RunningTrial(earlier.suggested, proposed, ticket)
+
+    def learner(self) -> Learner | None:
+        """One that knows all that has been read. None while there is no parameter to search."""
+        space, cost = self.inference.space(), min(len(self.finished), LATEST)
+        if not space.dimensions:
+            self._learner = None
+            return None
+        if not self._learner or (self._learner.space is not space and self._allowance >= cost):
+            self._allowance -= cost
+            self._learner = Learner(space, self._build(space), self._sign)
+        self._learner.catch_up(self.finished, self.running)
+        return self._learner

@@ -1,0 +1,1 @@
+"""Step 2: from the trials to a search space."""

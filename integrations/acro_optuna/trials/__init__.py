@@ -1,0 +1,1 @@
+"""Step 1: reading the trials of a study, and the little that is stored with them."""

@@ -1,0 +1,54 @@
+"""Reading and writing a study's storage, and telling which of its trials are news."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence, Set
+from typing import Any
+
+from optuna.study import Study
+from optuna.trial import FrozenTrial
+
+
+def stored_trials(study: Study) -> list[FrozenTrial]:
+    """Every trial, of every bracket, without copies."""
+    return study._storage.get_all_trials(study._study_id, deepcopy=False)
+
+
+def store_attribute(study: Study, trial: FrozenTrial, key: str, value: Any) -> None:
+    study._storage.set_trial_system_attr(trial._trial_id, key, value)
+
+
+class Changes:
+    """Finds the trials that have changed, at a cost that does not grow with the finished ones."""
+
+    def __init__(self) -> None:
+        self.count = 0  # of the trial numbers that have been met
+        self._sizes: dict[int, int] = {}  # how many parameters each unfinished trial last had
+
+    @property
+    def unfinished(self) -> Set[int]:
+        return self._sizes.keys()
+
+    def may_change(self, number: int) -> bool:
+        return number in self._sizes or number >= self.count
+
+    def among(self, trials: Sequence[FrozenTrial]) -> list[FrozenTrial]:
+        """Those that have finished, or asked for more parameters, since the last call."""
+        count = trials[-1].number + 1 if trials else 0
+        self._sizes.update(dict.fromkeys(range(self.count, count), 0))
+        self.count = max(self.count, count)
+        # A database may show a trial before one with a lower number.
+        by_number = None if count == len(trials) else {trial.number: trial for trial in trials}
+        changed = []
+        for number, size in list(self._sizes.items()):
+            if number >= count or (by_number is not None and number not in by_number):
+                continue
+            trial = (by_number or trials)[number]
+            if trial.state.is_finished():
+                del self._sizes[number]
+            elif len(trial.params) != size:
+                self._sizes[number] = len(trial.params)
+            else:
+                continue
+            changed.append(trial)
+        return changed

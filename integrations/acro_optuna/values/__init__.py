@@ -1,0 +1,1 @@
+"""Step 4: from the optimizer to the values that a trial is given."""

@@ -1,0 +1,111 @@
+"""The values for each trial of one study: the optimizer's candidate, in Optuna's terms."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from optuna.distributions import BaseDistribution
+from optuna.trial import FrozenTrial
+
+from acro_optuna.observations.learner import Learner
+from acro_optuna.observations.tracker import Tracker
+from acro_optuna.space.scale import Scale
+from acro_optuna.space.search_space import Params, SearchSpace, Suggested
+from acro_optuna.trials.fixed import fixed_by_trial
+from acro_optuna.trials.note import Note, read_note
+from acro_optuna.values.repeats import Repeats
+from acro_optuna.values.spread import spread
+
+RIVALS = 256  # the latest trials, among which a clash of proposals is looked for
+
+
+class Proposal(NamedTuple):
+    space: SearchSpace
+    params: Params
+
+
+class Proposer:
+    def __init__(self, tracker: Tracker, seed: int) -> None:
+        self._tracker, self._seed = tracker, seed
+        self._repeats = Repeats(tracker)
+        self._offers: dict[int, SearchSpace] = {}
+        self._proposals: dict[int, Proposal] = {}
+
+    def offer(self, number: int, trials: Sequence[FrozenTrial]) -> dict[str, BaseDistribution]:
+        """Catch up with the stored trials. Returns the parameters that can be proposed together."""
+        self._tracker.read(trials)
+        may_change = self._tracker.changes.may_change
+        self._offers = {n: offer for n, offer in self._offers.items() if may_change(n)}
+        self._proposals = {n: made for n, made in self._proposals.items() if may_change(n)}
+        space = self._offers[number] = self._tracker.inference.space()
+        return dict(space.distributions)
+
+    def has_offered(self, number: int) -> bool:
+        return number in self._offers
+
+    def propose(
+        self, trial: FrozenTrial, wanted: Mapping[str, BaseDistribution], held: Mapping[str, Any]
+    ) -> tuple[dict[str, Any], Note | None]:
+        """Values for the wanted parameters, and the note to store if the optimizer chose them.
+
+        Another sampler decides those that were offered and are not wanted. `held` has its values,
+        as far as they are known.
+        """
+        withheld = self._offers[trial.number].distributions.keys() - wanted.keys()
+        self._tracker.inference.pin(held, withheld)
+        learner = self._tracker.learner()
+        note = self._ask(learner, trial, held) if learner else None
+        return {name: self.value(trial, name, wanted[name]) for name in wanted}, note
+
+    def _ask(self, learner: Learner, trial: FrozenTrial, held: Mapping[str, Any]) -> Note:
+        number, space, fixed = trial.number, learner.space, fixed_by_trial(trial)
+        params, ticket = learner.ask(number)
+        filled = space.fill(params, self._seed, number)  # in case a condition is wrong
+        changes = self._repeats.avoid(filled, space, {**held, **fixed})
+        self._proposals[number] = Proposal(space, filled | changes)
+        params = params | changes
+        proposed = space.decode(params)
+        if fixed:  # the reaction is not what decides this point
+            ticket = None
+        self._tracker.expect(number, proposed, ticket)
+        return Note(ticket, _twins(proposed), zlib.crc32(ascii(sorted(params.items())).encode()))
+
+    def value(self, trial: FrozenTrial, name: str, distribution: BaseDistribution) -> Any:
+        """The trial's proposal for a parameter, or else a value that spreads the trials out."""
+        proposal = self._proposals.get(trial.number)
+        dimension = proposal.space.dimensions.get(name) if proposal else None
+        if proposal is None or dimension is None:
+            scale = Scale(distribution)
+            return scale.value(spread(self._seed, trial, name, scale))
+        known = dimension.scale
+        scale = known if distribution is known.distribution else Scale(distribution)
+        return scale.value(dimension.decode(proposal.params[name], scale))
+
+    # Two processes that propose at the same moment.
+
+    def has_rivals(self) -> bool:
+        """Whether another process may be proposing at this moment."""
+        return not self._tracker.changes.unfinished <= self._proposals.keys()
+
+    def give_way(self, number: int, note: Note, trials: Sequence[FrozenTrial]) -> bool:
+        """Leave a proposal to a trial that has just been given the same one, if there is any.
+
+        Each worker stores its note before it looks, so at least one of two sees the clash.
+        """
+        tracker = self._tracker
+        for other in reversed(trials[-RIVALS:]):
+            rival = other.number != number and tracker.changes.may_change(other.number)
+            if rival and read_note(other).mark == note.mark:
+                tracker.expect(other.number, tracker.running[number].proposed, None)
+                return True
+        return False
+
+
+def _twins(proposed: Suggested) -> dict[str, int]:
+    return {
+        name: int(code)
+        for name, code in proposed.codes.items()
+        if (scale := proposed.scales[name]).choices and scale.code(scale.value(code)) != code
+    }
