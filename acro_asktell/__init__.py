@@ -1,13 +1,18 @@
 """Adaptive Chemical Reaction Optimization, for objectives that are expensive to evaluate."""
 
-from acro_asktell.candidate import Candidate, Result
+import sys
+
+from acro_asktell.campaign import candidate as _candidate
+from acro_asktell.campaign import snapshot as _snapshot
+from acro_asktell.campaign.candidate import Candidate, Result
+from acro_asktell.campaign.snapshot import Snapshot
+from acro_asktell.campaign.variants import VARIANTS
 from acro_asktell.minimize import minimize
 from acro_asktell.optimizer import ACRO
 from acro_asktell.running.outcome import Outcome
-from acro_asktell.snapshot import Snapshot
 from acro_asktell.space import Categorical, Float, Int
-from acro_asktell.variants import VARIANTS
 
+__version__ = "0.1.0"
 __all__ = [
     "ACRO",
     "VARIANTS",
@@ -20,3 +25,6 @@ __all__ = [
     "Snapshot",
     "minimize",
 ]
+
+# A pickle names a class by its module, so a module that has moved stays reachable by its old name.
+sys.modules.update({"acro_asktell.candidate": _candidate, "acro_asktell.snapshot": _snapshot})

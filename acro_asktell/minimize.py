@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from acro_asktell.candidate import Result
+from acro_asktell.campaign.candidate import Result
 from acro_asktell.checks import flag, number, whole
-from acro_asktell.optimizer import ACRO
+from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.running.outcome import Outcome
 from acro_asktell.space import SpaceLike
 
@@ -84,7 +84,7 @@ def minimize(
         optimizer = _resume(store.path, optimizer, seeded=seed is not None)
         if guesses:
             with store.edit() as optimizer:
-                for guess in optimizer._campaign.untried(guesses):
+                for guess in campaign_of(optimizer).untried(guesses):
                     optimizer.enqueue(guess)
     return Loop(optimizer, store, hired, limits, shown).run()
 

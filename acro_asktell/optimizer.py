@@ -7,15 +7,19 @@ from collections.abc import Mapping, Sequence
 from threading import RLock
 from typing import Any
 
-from acro_asktell.campaign import Campaign, Options
-from acro_asktell.candidate import Candidate, Result, _Point, read_constraints, read_id, read_ticket
-from acro_asktell.checks import check_version, flag, number, whole
+from acro_asktell.campaign import state as states
+from acro_asktell.campaign.campaign import Campaign
+from acro_asktell.campaign.candidate import Candidate, Result, point_of
+from acro_asktell.campaign.history import History
+from acro_asktell.campaign.options import Options
+from acro_asktell.campaign.point import Point
+from acro_asktell.campaign.reading import read_constraints, read_id, read_ticket
+from acro_asktell.campaign.snapshot import Snapshot, take_snapshot
+from acro_asktell.campaign.variants import check_settings
+from acro_asktell.checks import flag, whole
+from acro_asktell.observations.observation import Observation
 from acro_asktell.reactor.protocol import NO_TICKET
-from acro_asktell.snapshot import Snapshot, take_snapshot
 from acro_asktell.space import Categorical, Parameter, Space, SpaceLike
-from acro_asktell.variants import check_settings
-
-STATE_VERSION = 1
 
 
 class ACRO:
@@ -60,7 +64,8 @@ class ACRO:
     def ask(self, *, id: int | None = None) -> Candidate:
         """A point to evaluate. Any number may be open at once. `id` is for distributed use."""
         with self._lock:
-            return self._campaign.ask(self._campaign.next_id if id is None else self._unused(id))
+            campaign = self._campaign
+            return Candidate(campaign.ask(campaign.next_id if id is None else self._unused(id)))
 
     def tell(
         self,
@@ -81,48 +86,39 @@ class ACRO:
 
         Telling the same result again does nothing.
         """
-        if type(value) is not float:
-            if isinstance(value, Candidate):
-                raise TypeError("the candidate comes first, as in tell(candidate, value)")
-            value = number(value, "value (NaN for a failure)")
-        limits = () if constraints is None else read_constraints(constraints)
-        estimate = estimate is not False and flag(estimate, "estimate")
+        told = self._observe(value, constraints, estimate)
         with self._lock:
-            campaign = self._campaign
-            known = self._find(candidate)
-            point = known if params is None else self._as_run(known, params)
-            if type(known) is Candidate:
-                if point is not known:
-                    campaign.reactor.release(known._id, known._ticket)
-                campaign.tell(point, value, limits, estimate or point._outside)
-            elif Result(point, value, limits, estimate or point._outside) != known:
-                raise ValueError(
-                    f"candidate {known.id} already has a different result, {known!r}; "
-                    "use correct() to replace it"
-                )
+            self._settle(candidate, told, params)
 
     def abandon(self, candidate: Candidate | int) -> None:
         """Give up an open candidate, without calling it a failure. A late result still counts."""
         with self._lock:
-            known = self._find(candidate)
-            if not isinstance(known, Candidate):
-                raise ValueError(f"candidate {known.id} already has a result, so it is not open")
-            if known.id in self._campaign.open:
-                self._campaign.abandon(known)
+            point = self._waiting(candidate)
+            if point.id in self._campaign.open:
+                self._campaign.abandon(point)
 
     def correct(
-        self, candidate: Candidate | int, value: Any, *, constraints: Any = None, params: Any = None
+        self,
+        candidate: Candidate | int,
+        value: Any,
+        *,
+        constraints: Any = None,
+        params: Any = None,
+        estimate: bool = False,
     ) -> None:
-        """Replace a result that was told wrongly. Constraints and params stay unless given."""
-        value = number(value, "value (NaN for a failure)")
+        """Replace a result that was told wrongly. Constraints and params stay unless given.
+
+        The new value is a real result, even in place of an estimate, unless `estimate` is set.
+        """
+        told = self._observe(value, constraints, estimate)
         with self._lock:
-            known = self._find(candidate)
-            if not isinstance(known, Result):
+            known, before = self._find(candidate)
+            if before is None:
                 raise ValueError(f"candidate {known.id} has no result to correct; use tell()")
-            limits = known.constraints if constraints is None else read_constraints(constraints)
             point = known if params is None else self._as_run(known, params)
-            correction = Result(point, value, limits, point._outside)
-            self._campaign = self._campaign.corrected(correction)
+            told.constraints = before.constraints if constraints is None else told.constraints
+            told.basis, told.curve = "estimate" if point.outside else told.basis, before.curve
+            self._campaign = self._campaign.corrected(point, told)
 
     # Points from elsewhere.
 
@@ -134,10 +130,10 @@ class ACRO:
 
     def add(self, params: Any, value: Any, *, constraints: Any = None) -> int:
         """Learn from a result that was never asked for. Returns the id that it gets."""
-        value, limits = number(value, "value (NaN for a failure)"), read_constraints(constraints)
+        told = self._observe(value, constraints, False)
         with self._lock:
             candidate = self.adopt(params)
-            self._campaign.tell(candidate, value, limits, False)
+            self._campaign.tell(point_of(candidate), told)
             return candidate.id
 
     def adopt(
@@ -160,25 +156,27 @@ class ACRO:
             campaign = self._campaign
             id = campaign.next_id if id is None else self._unused(id)
             values, inside = campaign.space.read(params, partial=loose, outside=loose)
-            return campaign.adopt(campaign.point(id, origin, values, inside))
+            return Candidate(campaign.adopt(campaign.point(id, origin, values, inside)))
 
     # What is known.
 
     @property
     def best(self) -> Result | None:
         """The best feasible result, or None until there is one."""
-        return self._campaign.best
+        campaign = self._campaign
+        entries = campaign.front.entries
+        return Result(*entries[0], campaign.objectives.names) if entries else None
 
     @property
     def history(self) -> Sequence[Result]:
         """Every result, in the order told."""
-        return self._campaign.history
+        return History(lambda: self._campaign.archive)
 
     @property
     def open(self) -> list[Candidate]:
         """The candidates that wait for a result, oldest first."""
         with self._lock:
-            return list(self._campaign.open.values())
+            return list(map(Candidate, self._campaign.open.values()))
 
     @property
     def told(self) -> int:
@@ -194,7 +192,9 @@ class ACRO:
     def get(self, id: int) -> Candidate | Result:
         """The result that has this id, or the candidate if there is no result yet."""
         with self._lock:
-            return self._find(id)
+            point, told = self._find(id)
+        names = self._campaign.objectives.names
+        return Candidate(point) if told is None else Result(point, told, names)
 
     @property
     def space(self) -> dict[str, Parameter] | list[Parameter]:
@@ -231,7 +231,7 @@ class ACRO:
         """A snapshot after each result of the history, found by replaying it."""
         with self._lock:
             replay = Campaign(self._campaign.space, self._campaign.options)
-            return [take_snapshot(replay.reactor) for _ in replay.retell(iter(self.history))]
+            return [take_snapshot(replay.reactor) for _ in replay.retell(self._campaign.archive)]
 
     def __repr__(self) -> str:
         best = self.best and self.best.value
@@ -241,7 +241,7 @@ class ACRO:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a checkpoint. A kill or a full disk leaves the last good one in place."""
-        from acro_asktell import checkpoint  # here, so that `import acro_asktell` stays quick
+        from acro_asktell.storage import checkpoint  # here, so that importing stays quick
 
         with self._lock:  # held to the end, so that an older state never lands on a newer one
             for name, parameter in self._campaign.space.parameters.items():
@@ -252,7 +252,7 @@ class ACRO:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> ACRO:
         """An optimizer that continues exactly as the one that was saved."""
-        from acro_asktell import checkpoint
+        from acro_asktell.storage import checkpoint
 
         state = checkpoint.read(path)
         try:
@@ -263,7 +263,7 @@ class ACRO:
     def to_state(self) -> dict[str, Any]:
         """All that `from_state` needs: dicts, lists, scalars, arrays, and your own choices."""
         with self._lock:
-            return {"version": STATE_VERSION, **self._campaign.dump()}
+            return states.dump(self._campaign)
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> ACRO:
@@ -275,44 +275,79 @@ class ACRO:
     __getstate__ = to_state
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
-        version = state.get("version") if isinstance(state, Mapping) else None
-        if isinstance(version, int):
-            check_version("the state", version, STATE_VERSION)
-        if version != STATE_VERSION:
-            raise ValueError("this is not the state of an ACRO optimizer")
-        try:
-            self._campaign = Campaign.load(dict(state))
-        except (AttributeError, LookupError, TypeError, ValueError) as error:
-            raise ValueError(f"the optimizer's state is damaged: {error!r}") from error
+        self._campaign = states.load(state)
         self._lock = RLock()
 
-    # Looking things up.
+    # Reading arguments, and looking things up.
 
-    def _find(self, given: Candidate | int) -> Candidate | Result:
-        campaign = self._campaign
-        id = given._id if isinstance(given, _Point) else read_id(given)
-        known = campaign.open.get(id) or campaign.abandoned.get(id) or campaign.history._find(id)
-        if known is None:
-            kept = (
-                "" if campaign.options.history else ", or it is closed and history=False forgot it"
+    def _observe(self, value: Any, constraints: Any, estimate: Any) -> Observation:
+        objectives = self._campaign.objectives
+        if type(value) is float and objectives.count == 1:
+            told = Observation((value,))
+        elif isinstance(value, Candidate):
+            raise TypeError("the candidate comes first, as in tell(candidate, value)")
+        else:
+            told = Observation(objectives.read(value))
+        if constraints is not None:
+            told.constraints = read_constraints(constraints)
+        if estimate is not False and flag(estimate, "estimate"):
+            told.basis = "estimate"
+        return told
+
+    def _settle(self, candidate: Candidate | int, told: Observation, params: Any) -> None:
+        known, before = self._find(candidate)
+        point = known if params is None else self._as_run(known, params)
+        if point.outside and told.basis == "measured":
+            told.basis = "estimate"
+        if before is None:
+            if point is not known:
+                self._campaign.reactor.release(known.id, known.ticket)
+            self._campaign.tell(point, told)
+        elif point is not known or told != before:
+            raise ValueError(
+                f"candidate {known.id} already has a different result, {self.get(known.id)!r}; "
+                "use correct() to replace it"
             )
-            raise ValueError(f"unknown candidate id {id}: it was never asked for{kept}")
-        if known is not given and isinstance(given, Candidate):
-            rerun = isinstance(known, Result) and known._exact is not None
-            if not rerun and given._values() != known._values():
+
+    def _find(self, given: Candidate | int) -> tuple[Point, Observation | None]:
+        """The point, and what was told of it, if anything."""
+        campaign, told = self._campaign, None
+        theirs = point_of(given) if isinstance(given, (Candidate, Result)) else None
+        id = read_id(given) if theirs is None else theirs.id
+        known = campaign.open.get(id) or campaign.abandoned.get(id)
+        if known is None:
+            if (entry := campaign.archive.find(id)) is None:
+                forgot = ", or it is closed and history=False forgot it"
+                kept = "" if campaign.options.history else forgot
+                raise ValueError(f"unknown candidate id {id}: it was never asked for{kept}")
+            known, told = entry
+        if theirs is not known and isinstance(given, Candidate):
+            rerun = told is not None and known.exact is not None
+            if not rerun and not known.is_same(point_of(given)):
                 raise ValueError(f"candidate {id} was asked of another optimizer; use add()")
-        return known
+        return known, told
+
+    def _waiting(self, given: Candidate | int) -> Point:
+        point, told = self._find(given)
+        if told is not None:
+            raise ValueError(f"candidate {point.id} already has a result, so it is not open")
+        return point
 
     def _unused(self, given: Any) -> int:
         id, campaign = read_id(given), self._campaign
         if id < campaign.next_id:
-            taken = id in campaign.open or id in campaign.abandoned or campaign.history._find(id)
+            taken = id in campaign.open or id in campaign.abandoned or campaign.archive.find(id)
             if taken or id in campaign.reactor.ledger.molecules:
                 raise ValueError(f"id {id} is in use; pass another, or none")
         return id
 
-    def _as_run(self, known: Candidate | Result, params: Any) -> Candidate | Result:
+    def _as_run(self, known: Point, params: Any) -> Point:
         values, _ = self._campaign.space.read(params, partial=False, outside=False)
-        if values == known._values():
+        if values == known.values():
             return known
-        return self._campaign.point(known._id, NO_TICKET, values)
+        return self._campaign.point(known.id, NO_TICKET, values)
+
+
+def campaign_of(optimizer: ACRO) -> Campaign:
+    """For the rest of this package. Users have the optimizer's own methods."""
+    return optimizer._campaign

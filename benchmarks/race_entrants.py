@@ -2,16 +2,16 @@
 
 import time
 from collections import deque
-from contextlib import ExitStack
 from functools import partial
-from unittest import mock
 
 import numpy as np
 from race_tasks import BBOB_EDGE
 
-# Ablations: constants of `auto` to replace, by module.
-NO_CATALYST = {"few": {"CATALYST": False}, "planner": {"CATALYST": False}}
-ONE_MOLECULE = {"few": {"POPULATION": 1, "CHANGE_RATE": 0.0}}
+from acro_asktell.auto.constants import Constants
+
+# Ablations of `auto`.
+NO_CATALYST = {"constants": Constants(catalyst=False)}
+ONE_MOLECULE = {"constants": Constants(population=1, change_rate=0.0)}
 
 
 class Finished(Exception):
@@ -57,11 +57,11 @@ def study(sampler, run, seed, **options):
             search.tell(*waiting.popleft())
 
 
-def ask_tell(run, seed, variant="auto", knows_budget=True):
+def ask_tell(run, seed, variant="auto", knows_budget=True, settings=None):
     from acro_asktell import ACRO
 
     box = [(-BBOB_EDGE, BBOB_EDGE)] * run.task.size
-    optimizer = ACRO(box, run.budget if knows_budget else None, seed, variant)
+    optimizer = ACRO(box, run.budget if knows_budget else None, seed, variant, settings=settings)
     while True:
         candidate = optimizer.ask()
         optimizer.tell(candidate, run.until_solved(candidate.x))
@@ -88,13 +88,6 @@ def ngopt(run, seed):
         optimizer.tell(candidate, run.until_solved(candidate.value))
 
 
-def ablated(changes, entrant, run, seed):
-    with ExitStack() as stack:
-        for module, constants in changes.items():
-            stack.enter_context(mock.patch.multiple(f"acro_asktell.auto.{module}", **constants))
-        entrant(run, seed)
-
-
 THROUGH_OPTUNA = {
     "auto": partial(study, "ACROSampler"),
     "TPE": partial(study, "TPESampler"),
@@ -102,8 +95,8 @@ THROUGH_OPTUNA = {
     "CMA-ES": partial(study, "CmaEsSampler", warn_independent_sampling=False),
     "random": partial(study, "RandomSampler"),
     "ACRO/BP": partial(study, "ACROSampler", variant="ACRO/BP"),
-    "no catalyst": partial(ablated, NO_CATALYST, partial(study, "ACROSampler")),
-    "one molecule": partial(ablated, ONE_MOLECULE, partial(study, "ACROSampler")),
+    "no catalyst": partial(study, "ACROSampler", settings=NO_CATALYST),
+    "one molecule": partial(study, "ACROSampler", settings=ONE_MOLECULE),
 }
 DIRECT = {
     "auto": ask_tell,
@@ -112,5 +105,5 @@ DIRECT = {
     "NGOpt": ngopt,
     "ACRO/BP": partial(ask_tell, variant="ACRO/BP"),
     "auto, no budget": partial(ask_tell, knows_budget=False),
-    "no catalyst": partial(ablated, NO_CATALYST, ask_tell),
+    "no catalyst": partial(ask_tell, settings=NO_CATALYST),
 }

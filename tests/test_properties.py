@@ -48,7 +48,7 @@ def make(space, variant, seed, **options):
         return ACRO(space, 60, seed, variant, settings=lively(variant), **options)
     optimizer = ACRO(space, 1600, seed, **options)
     earlier = ACRO(space, seed=0, variant="CRO/BP")
-    while not optimizer._campaign.reactor.state.many:
+    while not optimizer._campaign.reactor.state.long:
         optimizer.add(earlier.ask().params, 10 + optimizer.told % 97 / 10)
     return optimizer
 

@@ -2,13 +2,68 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from hashlib import blake2b
+from typing import NamedTuple
+
 import numpy as np
 
-from acro_asktell.auto.memory import Taken, point_key, point_keys
 from acro_asktell.space import Array, Space
 from acro_asktell.space.space import among
+from acro_asktell.storage.records import stored
 
 RANDOM_TRIES = 64  # before a space is searched in order
+
+
+def point_keys(space: Space, structures: Array) -> Iterator[int]:
+    """A key for each row, equal for two structures that mean the same point."""
+    codes = space.codes(structures)
+    if space.conditions:
+        codes = np.where(np.isnan(codes), np.inf, codes)  # NaN has many bit patterns
+    return map(_digest, codes.reshape(-1, space.size))
+
+
+def point_key(space: Space, structure: Array) -> int:
+    return (
+        next(point_keys(space, structure)) if space.conditions else _digest(space.codes(structure))
+    )
+
+
+def _digest(codes: Array) -> int:
+    return int.from_bytes(blake2b(codes.tobytes(), digest_size=8).digest(), "little", signed=True)
+
+
+class Open(NamedTuple):
+    key: int
+    structure: Array
+
+
+@stored("told open held repeating")
+@dataclass(slots=True)
+class Taken:
+    """The points that are not to be proposed again, by their keys."""
+
+    told: set[int] = field(default_factory=set)
+    open: dict[int, Open] = field(default_factory=dict)  # by candidate id
+    held: dict[int, int] = field(default_factory=dict)  # how many open candidates have each key
+    repeating: bool = False  # every point has a result, and `told` is of a later round
+
+    def __contains__(self, key: int) -> bool:
+        return key in self.told or key in self.held
+
+    def hold(self, id: int, key: int, structure: Array) -> None:
+        self.open[id] = Open(key, structure)
+        self.held[key] = self.held.get(key, 0) + 1
+
+    def let_go(self, id: int) -> int | None:
+        """Returns the key that the candidate held."""
+        if id not in self.open:
+            return None
+        key = self.open.pop(id).key
+        if others := self.held.pop(key) - 1:
+            self.held[key] = others
+        return key
 
 
 def first_free(space: Space, taken: Taken, structures: Array) -> Array | None:

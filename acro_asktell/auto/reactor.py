@@ -2,33 +2,41 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from acro_asktell.auto.few import Few, FewState
-from acro_asktell.auto.many import Many
-from acro_asktell.auto.many_state import ManyState
-from acro_asktell.auto.memory import Recent, Taken, point_key
-from acro_asktell.auto.novelty import any_free, is_used_up
-from acro_asktell.auto.schedule import first_epoch, handover
-from acro_asktell.auto.vessel import Contents, Vessel
+import numpy as np
+
+from acro_asktell.auto.long.rates import first_rates
+from acro_asktell.auto.long.regime import LongRun
+from acro_asktell.auto.long.schedule import first_epoch, handover
+from acro_asktell.auto.long.state import LongState
+from acro_asktell.auto.memory import Memory
+from acro_asktell.auto.novelty import Taken, any_free, is_used_up, point_key
+from acro_asktell.auto.short.regime import ShortRun, ShortState
+from acro_asktell.auto.vessel import Contents, Task, Vessel
+from acro_asktell.observations.observation import Observation
 from acro_asktell.reactor.dice import RESERVE, generator
 from acro_asktell.reactor.ledger import Ledger
 from acro_asktell.reactor.protocol import Product, Ticket
-from acro_asktell.space import Array, Space
+from acro_asktell.space import Array
+from acro_asktell.storage.records import stored
 
 
+@stored("contents short long")
 @dataclass(slots=True)
 class State:
     contents: Contents
-    few: FewState = field(default_factory=FewState)
-    many: ManyState | None = None
+    short: ShortState
+    long: LongState | None = None
 
 
 class CatalysedReactor:
-    def __init__(self, space: Space, seed: int, budget: int | None) -> None:
-        self._space, self._seed, self._budget = space, seed, budget
-        self._handover = handover(space, budget)
-        self.state = State(Contents(Recent.empty(space.size)))
+    def __init__(self, task: Task) -> None:
+        self._task, self._space, self._seed = task, task.space, task.seed
+        self._handover = handover(task)
+        contents = Contents(Memory.empty(task.space.size, task.objectives.count))
+        self._vessel = Vessel(task, contents)
+        self.state = State(contents, ShortState(task.constants.first_step))
         if not self._handover:
             self._hand_over()
 
@@ -38,9 +46,9 @@ class CatalysedReactor:
 
     @state.setter
     def state(self, state: State) -> None:
-        self._state, self._contents = state, state.contents
-        self._vessel = vessel = Vessel(self._space, self._seed, self._budget, state.contents)
-        self._regime = Many(vessel, state.many) if state.many else Few(vessel, state.few)
+        vessel, self._state = self._vessel, state
+        self._contents = vessel.contents = state.contents
+        self._regime = LongRun(vessel, state.long) if state.long else ShortRun(vessel, state.short)
 
     @property
     def ledger(self) -> Ledger:
@@ -71,20 +79,20 @@ class CatalysedReactor:
 
     def release(self, id: int, ticket: Ticket) -> None:
         self._contents.taken.let_go(id)
-        if self._state.many:
-            self._state.many.forecasts.pop(id, None)
+        if self._state.long:
+            self._state.long.forecasts.pop(id, None)
 
-    def absorb(self, product: Product) -> None:
+    def absorb(self, product: Product, told: Observation) -> None:
         contents = self._contents
         self._take(product)
-        contents.recent.add(product)
+        contents.memory.add(product, told, self._task.objectives)
         contents.told += 1
         if product.energy is not None and (
             not contents.champion or product.loss < contents.champion.loss
         ):
             contents.champion = product
         self._regime.absorb(product)
-        if self._state.many is None and contents.told >= self._handover:
+        if self._state.long is None and contents.told >= self._handover:
             self._hand_over()
 
     def _take(self, product: Product) -> None:
@@ -98,10 +106,12 @@ class CatalysedReactor:
 
     def _hand_over(self) -> None:
         """Found the first large population on the best results so far, and keep all in view."""
-        contents, ledger = self._contents, self._contents.ledger
-        epoch = first_epoch(self._space.size, self._budget, contents.told)
-        ledger.empty()
-        for heir in contents.recent.best(epoch.size):
-            self._vessel.admit(heir, epoch.size)
-            epoch.note(contents.told, heir.loss, len(ledger.molecules))
-        self.state = State(contents, many=ManyState(epoch))
+        contents, constants = self._contents, self._task.constants
+        epoch, evidence = first_epoch(self._task, contents.told), contents.memory.last()
+        heirs = evidence.take(evidence.counted)
+        heirs = heirs.take(np.argsort(heirs.losses[:, 0], kind="stable")[: epoch.size])
+        self._vessel.refound(heirs)
+        if heirs.count:
+            epoch.note(contents.told, heirs.losses.item(0), heirs.count)
+        long = LongState(epoch, first_rates(constants))
+        self.state = State(contents, ShortState(constants.first_step), long)

@@ -6,29 +6,46 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from acro_asktell.auto.memory import Recent, Taken
+from acro_asktell.auto.constants import Constants
+from acro_asktell.auto.memory import Memory
+from acro_asktell.auto.novelty import Taken
+from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.catalyst.guard import Guard
+from acro_asktell.observations.objectives import Objectives
 from acro_asktell.reactor.dice import throw
 from acro_asktell.reactor.ledger import Ledger, Molecule, by_potential
-from acro_asktell.reactor.protocol import Product
+from acro_asktell.reactor.protocol import NO_TICKET, Product
 from acro_asktell.reactor.rules import loss_rate
 from acro_asktell.space import Array, Space
+from acro_asktell.storage.records import stored
 
 
+@dataclass(frozen=True)
+class Task:
+    """What a search is given. None of it changes."""
+
+    space: Space
+    objectives: Objectives
+    seed: int
+    budget: int | None
+    noisy: bool
+    constants: Constants
+
+
+@stored("memory taken ledger told champion")
 @dataclass(slots=True)
 class Contents:
-    recent: Recent
+    memory: Memory
     taken: Taken = field(default_factory=Taken)
     ledger: Ledger = field(default_factory=Ledger)
     told: int = 0
     champion: Product | None = None  # the best result so far
 
 
-@dataclass(frozen=True)
 class Vessel:
-    space: Space
-    seed: int
-    budget: int | None
-    contents: Contents
+    def __init__(self, task: Task, contents: Contents) -> None:
+        self.task, self.contents, self.guard = task, contents, Guard()
+        self.space, self.seed, self.constants = task.space, task.seed, task.constants
 
     def ranked(self) -> list[Molecule]:
         """The molecules, best first."""
@@ -62,6 +79,13 @@ class Vessel:
         share = throw(self.seed, product.id).share if keep else 0.0
         ledger.on_wall(molecule, product.structure, product.energy, share)
         ledger.cool(molecule, keep)
+
+    def refound(self, evidence: Evidence) -> None:
+        """Replace the molecules by one for each of these results."""
+        self.contents.ledger.empty()
+        rows = zip(evidence.ids, evidence.points, evidence.losses[:, 0].tolist(), strict=True)
+        for id, point, loss in rows:
+            self.admit(Product(int(id), NO_TICKET, point.copy(), loss, loss), evidence.count)
 
     def filled(self, structures: Array, rng: np.random.Generator) -> Array:
         """Structures inside the space, with a random coordinate for each inactive parameter."""

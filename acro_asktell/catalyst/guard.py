@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from threading import RLock
 from typing import Any
@@ -20,16 +20,27 @@ def _blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
-@contextmanager
-def guarded() -> Iterator[None]:
-    """Run a block on one BLAS thread, and leave it quietly at a numerical failure.
+class Guard:
+    """Runs a block on one BLAS thread, and leaves it at a numerical failure. It logs the first.
 
     More threads make small matrices slower, and compete with the user's own job.
     """
-    with (
-        _lock,
-        _blas().limit(limits=1),
-        np.errstate(all="raise", under="ignore"),
-        suppress(np.linalg.LinAlgError, FloatingPointError),
-    ):
-        yield
+
+    def __init__(self) -> None:
+        self._logged = False
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        try:
+            with _lock, _blas().limit(limits=1), np.errstate(all="raise", under="ignore"):
+                yield
+        except (np.linalg.LinAlgError, FloatingPointError) as error:
+            if not self._logged:
+                import logging
+
+                self._logged = True
+                logging.getLogger("acro_asktell").warning(
+                    "A model could not be fitted (%r). The search goes on without it whenever "
+                    "that happens, and will not say so again.",
+                    error,
+                )

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from acro_asktell.campaign.variants import VARIANTS
 from acro_asktell.cec.problems import Problem
 from acro_asktell.optimizer import ACRO
-from acro_asktell.variants import VARIANTS
 
 PUBLISHED = tuple(variant for variant in VARIANTS if variant != "auto")
 # Typical costs of one ask and tell. `auto` fits a model; Nevergrad's own overhead is of that order.

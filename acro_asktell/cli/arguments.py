@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
+from acro_asktell import __version__
 from acro_asktell.cli import bench, commands
 from acro_asktell.cli.numerals import NOT_FINITE, readings
 
@@ -31,9 +32,7 @@ class Parser(argparse.ArgumentParser):
 
 class ShowVersion(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
-
-        print("acro-asktell", version("acro-asktell"))
+        print("acro-asktell", __version__)
         parser.exit()
 
 

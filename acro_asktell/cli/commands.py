@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TextIO
 
-from acro_asktell.candidate import Candidate, Result
+from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.checks import unknown
 from acro_asktell.cli import output
 from acro_asktell.cli.numerals import COMMA, FAILED, POINT, read_number, read_value
@@ -165,7 +165,7 @@ def _as_run(optimizer: ACRO, known: Candidate | Result, args: Namespace) -> dict
     """The candidate's parameters, with those of --set NAME=VALUE in their place."""
     from acro_asktell.cli.sheet.cells import read_choice
 
-    layout, values = Layout(optimizer), list(known._values())
+    layout, values = Layout(optimizer), list(point_of(known).values())
     names = layout.space.names
     for setting in args.set:
         if "=" not in setting:

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TextIO
 
-from acro_asktell.candidate import Candidate, Result
+from acro_asktell.campaign.candidate import Candidate, Result
 from acro_asktell.optimizer import ACRO
 from acro_asktell.space import Categorical, Int, Parameter
 

@@ -10,10 +10,12 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 
 from acro_asktell.space import Array
+from acro_asktell.storage.records import stored
 
 by_potential = attrgetter("potential")
 
 
+@stored("id structure potential loss_rate kinetic lowest idle")
 @dataclass(slots=True, eq=False)
 class Molecule:
     id: int  # that of the candidate which founded it
@@ -33,6 +35,7 @@ class Molecule:
             self.lowest, self.idle = potential, 0
 
 
+@stored("molecules buffer imported")
 @dataclass(slots=True)
 class Ledger:
     molecules: dict[int, Molecule] = field(default_factory=dict)

@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
+from acro_asktell.observations.observation import Observation
 from acro_asktell.reactor.ledger import Ledger
 from acro_asktell.space import Array
+from acro_asktell.storage.records import stored
 
 INITIAL = "initial"
 ON_WALL = "on-wall"
@@ -30,16 +32,16 @@ class Ticket(NamedTuple):
 NO_TICKET = Ticket(FOREIGN)
 
 
+@stored("id ticket structure loss energy")
 @dataclass(slots=True, eq=False)
 class Product:
-    """An evaluated point."""
+    """An evaluated point, as far as energy is concerned."""
 
     id: int
     ticket: Ticket
     structure: Array  # NaN where a parameter was not used
-    loss: float  # lower is better; NaN after a failure
-    constraints: tuple[float, ...]
-    energy: float | None  # the loss, unless it is a failure, an estimate or infeasible
+    loss: float  # of the first objective: lower is better; NaN after a failure
+    energy: float | None  # the loss, if the result is "ok"
 
 
 class Reactor(Protocol):
@@ -62,7 +64,8 @@ class Reactor(Protocol):
     def expect(self, id: int, ticket: Ticket, structure: Array) -> None:
         """Learn of an open point that `propose` did not make."""
 
-    def absorb(self, product: Product) -> None: ...
+    def absorb(self, product: Product, told: Observation) -> None:
+        """Settle a reaction, and learn from what was told."""
 
     def release(self, id: int, ticket: Ticket) -> None:
         """Stop expecting a result."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from acro_asktell.observations.observation import Observation
 from acro_asktell.reactor.dice import FILLER, Dice, generator, throw
 from acro_asktell.reactor.ledger import Ledger, Molecule
 from acro_asktell.reactor.operators import Bounds, Synthesis
@@ -21,11 +22,13 @@ from acro_asktell.reactor.protocol import (
 )
 from acro_asktell.reactor.rules import Adaptive, Canonical, Pace
 from acro_asktell.space import Array, Space
+from acro_asktell.storage.records import stored
 
 REACTANTS = {ON_WALL: 1, DECOMPOSITION: 1, INTERMOLECULAR: 2, SYNTHESIS: 2}
 TWO_PRODUCTS = (INTERMOLECULAR, DECOMPOSITION)
 
 
+@stored("ledger pace started lowest owing under_way")
 @dataclass(slots=True)
 class State:
     ledger: Ledger = field(default_factory=Ledger)
@@ -154,7 +157,7 @@ class PublishedReactor:
 
     # How each reaction settles.
 
-    def absorb(self, product: Product) -> None:
+    def absorb(self, product: Product, told: Observation) -> None:
         state, ticket, energy = self.state, product.ticket, product.energy
         success = energy is not None and energy < state.lowest
         if energy is not None and success:

@@ -9,6 +9,7 @@ from acro_asktell.reactor.dice import Dice
 from acro_asktell.reactor.ledger import Ledger, Molecule
 from acro_asktell.reactor.protocol import DECOMPOSITION, INTERMOLECULAR, ON_WALL, SYNTHESIS
 from acro_asktell.space import Space
+from acro_asktell.storage.records import stored
 
 LOSS_RATE_DEVIATION = 0.3
 SUCCESS_FACTOR = 0.85  # the success rule multiplies or divides the step by this
@@ -20,6 +21,7 @@ DECAY_FACTOR, DECAY_PERIOD = 0.99, 100  # CRO/D
 STEP_LIMITS = 1e-300, 1e30  # only to keep an endless run within floating point
 
 
+@stored("factor updates successes")
 @dataclass(slots=True)
 class Pace:
     """The state of a step rule."""

@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from acro_asktell.candidate import Candidate, Result
+from acro_asktell.campaign.candidate import Candidate, Result, point_of
+from acro_asktell.observations.objectives import UNNAMED
+from acro_asktell.observations.observation import Observation
 from acro_asktell.optimizer import ACRO
 from acro_asktell.running.interrupts import Interrupts
 from acro_asktell.running.outcome import Outcome, Reason
@@ -157,11 +159,12 @@ class Loop:
     def _keep(self, candidate: Candidate, reply: Reply) -> Result:
         """If another process has told the candidate meanwhile, ours is kept as a repeat."""
         optimizer = self.optimizer
-        result = Result(candidate, reply.value, reply.constraints, False)
+        told, names = Observation((reply.value,), reply.constraints), [UNNAMED]
+        result = Result(point_of(candidate), told, names)
         if isinstance(known := optimizer.get(candidate.id), Result) and known != result:
             candidate = optimizer.adopt(candidate.params)
             self._say(f"Candidate {known.id} has a result already; ours gets id {candidate.id}.")
-            result = Result(candidate, reply.value, reply.constraints, False)
+            result = Result(point_of(candidate), told, names)
         optimizer.tell(candidate, reply.value, constraints=reply.constraints)
         return result
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from acro_asktell.candidate import Result
+from acro_asktell.campaign.candidate import Result
 from acro_asktell.optimizer import ACRO
 from acro_asktell.space import Array
 

@@ -7,8 +7,8 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
-from acro_asktell import checkpoint
 from acro_asktell.optimizer import ACRO
+from acro_asktell.storage import checkpoint
 
 PATIENCE = 120.0  # seconds to wait for a lock while the file does not change
 POLL = 0.02  # seconds between tries for the lock

@@ -10,7 +10,8 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Protocol
 
-from acro_asktell.candidate import Candidate, read_constraints
+from acro_asktell.campaign.candidate import Candidate
+from acro_asktell.campaign.reading import read_constraints
 from acro_asktell.checks import number, unknown, whole
 
 MAX_WORKERS = 10_000

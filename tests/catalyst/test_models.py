@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from acro_asktell import Categorical, Float
-from acro_asktell.catalyst import gaussian
-from acro_asktell.catalyst.features import Features
-from acro_asktell.catalyst.normal import log_cdf, log_improvement
+from acro_asktell.catalyst.models import gaussian
+from acro_asktell.catalyst.models.features import Features
+from acro_asktell.catalyst.scores.normal import log_cdf, log_improvement
 from acro_asktell.space import Space
 
 
@@ -25,9 +25,10 @@ def test_fitting_finds_the_parameter_that_matters_and_the_noise():
     rng = np.random.default_rng(0)
     x = rng.random((90, 3))
     y = np.sin(6 * x[:, 0]) + rng.normal(0, 0.2, 90)
-    shape = np.exp(gaussian.refine(gaussian.prior_shape(3), x, np.arange(3), y, 10))
-    assert shape[0] < min(shape[1:3]) / 3
-    assert shape[-1] == pytest.approx(0.2**2, rel=0.5)
+    model = gaussian.fit(gaussian.Sample(x, np.arange(3), y, np.zeros(90)), None)
+    lengths = np.exp(model.hyperparameters[:3])
+    assert lengths[0] < min(lengths[1:]) / 3
+    assert model.noise == pytest.approx(0.2**2, rel=0.5)
 
 
 def test_inactive_is_equally_far_from_every_value():

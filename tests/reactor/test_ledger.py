@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from acro_asktell.reactor.ledger import Ledger, Molecule
-from acro_asktell.records import to_plain
+from acro_asktell.storage.records import to_plain
 
 OLD, NEW, OTHER = np.array([0.0]), np.array([1.0]), np.array([2.0])
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from acro_asktell import ACRO, Categorical, Float, Int
 from acro_asktell.space import Space
-from acro_asktell.space.storage import dump_space, load_space
+from acro_asktell.storage.spaces import dump_space, load_space
 from tests.space.strategies import assert_inside, spaces
 
 INF = math.inf

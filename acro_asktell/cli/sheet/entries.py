@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from acro_asktell.candidate import Candidate, Result
+from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.cli.numerals import FAILED, FAILURES, read_value, readings
 from acro_asktell.cli.sheet.cells import Marks, read_parameter
 from acro_asktell.cli.sheet.layout import CONSTRAINT, ID, STATUS, VALUE, Layout
@@ -38,7 +38,7 @@ class Entry:
 
     @property
     def changed(self) -> bool:
-        return self.known is not None and self.values != self.known._values()
+        return self.known is not None and self.values != point_of(self.known).values()
 
 
 @contextmanager
@@ -96,7 +96,7 @@ class Reader:
 
     def _entry(self, row: Row, known: Candidate | Result | None) -> Entry:
         layout, cells = self._layout, row.cells
-        asked: Values = list(known._values()) if known else [None] * layout.space.size
+        asked: Values = list(point_of(known).values()) if known else [None] * layout.space.size
         shown = {}
         for column, cell in cells.items():
             if isinstance(column, int) and not (known and self._trust == "asked"):
@@ -144,7 +144,7 @@ class Reader:
         """Note how the asked numbers are shown. Rows that are still blank show it too."""
         if isinstance(known, Result) and known.reaction == FOREIGN:
             return  # its numbers may have come from this very sheet
-        for position, asked in enumerate(known._values()):
+        for position, asked in enumerate(point_of(known).values()):
             if asked is not None and position in row.cells:
                 pairs[position] += [(asked, n) for n in set(readings(row.cells[position]).values())]
 

@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 
-from acro_asktell.candidate import Candidate, Result
+from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.cli.numerals import alike, digits, rounds_to
 from acro_asktell.cli.sheet.entries import Entry, Reader, Trust, in_row
 from acro_asktell.cli.sheet.layout import VALUE, Layout
@@ -64,9 +64,9 @@ class _Planner:
         named = {entry.known.id for entry in entries if entry.known}
         unnamed = any(entry.known is None for entry in entries)
         history = [r for r in optimizer.history if r.id not in named] if unnamed else []
-        self._results = Matcher({r.id: (*r._values(), _finite(r.value)) for r in history})
-        self._points = {tuple(r._values()) for r in history}
-        self._open = Matcher({c.id: tuple(c._values()) for c in optimizer.open})
+        self._results = Matcher({r.id: (*point_of(r).values(), _finite(r.value)) for r in history})
+        self._points = {tuple(point_of(r).values()) for r in history}
+        self._open = Matcher({c.id: tuple(point_of(c).values()) for c in optimizer.open})
         self._first: dict[int, Entry] = {}
 
     def plan(self) -> list[str]:
@@ -80,7 +80,10 @@ class _Planner:
 
     def _check_campaign(self) -> None:
         changes = [
-            [ran != asked for ran, asked in zip(entry.values, entry.known._values(), strict=True)]
+            [
+                ran != asked
+                for ran, asked in zip(entry.values, point_of(entry.known).values(), strict=True)
+            ]
             for entry in self._entries
             if isinstance(entry.known, Candidate)
         ]
@@ -129,7 +132,11 @@ class _Planner:
 
     def _check_id(self, entry: Entry, known: Candidate) -> None:
         """Catch a column that was sorted without the others. On a grid, it could be chance."""
-        if entry.changed and not known._space.discrete.all() and self._reading.trust is None:
+        if (
+            entry.changed
+            and not point_of(known).space.discrete.all()
+            and self._reading.trust is None
+        ):
             other = self._open.take(tuple(entry.values), _cells(entry))
             if other not in (None, known.id):
                 raise ValueError(

@@ -6,7 +6,7 @@ import csv
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
-from acro_asktell.candidate import Candidate, Result
+from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.cli.numerals import COMMA, FAILED, POINT
 from acro_asktell.cli.sheet.layout import CONSTRAINT, ID, REACTION, STATUS, VALUE, Layout
 
@@ -42,7 +42,7 @@ def _write(file: TextIO, header: list[str], rows: Iterable[list[str]], mark: str
 
 def _point(layout: Layout, point: Candidate | Result, mark: str | None) -> list[str]:
     cells = [str(point.id)]
-    for position, value in enumerate(point._values()):
+    for position, value in enumerate(point_of(point).values()):
         if value is None:
             cells.append("")
         elif position in layout.labels:

@@ -1,0 +1,151 @@
+"""What a large population proposes. Reactions are planned in batches, for one fit of the model."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acro_asktell.auto.long.descent import WALK
+from acro_asktell.auto.long.moves import Moves, Score
+from acro_asktell.auto.long.state import LongState, Planned
+from acro_asktell.auto.vessel import Vessel
+from acro_asktell.catalyst.models.interpolant import Interpolant, principal_axes
+from acro_asktell.reactor.protocol import DECOMPOSITION, INTERMOLECULAR, ON_WALL, SYNTHESIS, Ticket
+from acro_asktell.space import Array
+
+
+class Planner:
+    def __init__(self, vessel: Vessel, state: LongState, rng: np.random.Generator) -> None:
+        self.vessel, self.state, self.rng, self.constants = vessel, state, rng, vessel.constants
+
+    def plan(self) -> list[Planned]:
+        """A batch of reactions, the first one last."""
+        state, constants = self.state, self.constants
+        if state.epoch.filling:
+            return self._scatter()
+        space, contents = self.vessel.space, self.vessel.contents
+        fewest, most = constants.interpolant_limits
+        window = min(max(constants.interpolant_window * space.size, fewest), most)
+        evidence = contents.memory.last(min(window, contents.told - state.epoch.start))
+        if space.size <= constants.interpolant_dimensions:
+            with self.vessel.guard():
+                axes = model = None
+                if not space.categorical.any():
+                    good = evidence.order()[: max(evidence.count // 2, 2 * space.size)]
+                    axes, _ = principal_axes(self.vessel.filled(evidence.points[good], self.rng))
+                if constants.catalyst and state.epoch.catalysed(contents.told):
+                    rough = state.trust < constants.smooth_trust
+                    nugget = constants.rough_nugget if rough else constants.nugget
+                    slopes, state.slopes = state.slopes, None  # lest they make the next fail too
+                    model = Interpolant(space, evidence, nugget, slopes, max(state.trust, 0))
+                    state.slopes = model.slopes
+                return self._react(axes, model)
+        return self._react(None, None)
+
+    def _scatter(self) -> list[Planned]:
+        """Decomposition: a new population anywhere, or near what works if much of that fails."""
+        space, contents, rng = self.vessel.space, self.vessel.contents, self.rng
+        products = rng.random((self.constants.batch, space.size))
+        if contents.champion and space.unbounded.any():
+            centre = self.vessel.filled(contents.champion.structure, rng)
+            wide = centre + (2 * products - 1) * np.maximum(np.abs(centre - 0.5), 0.5)
+            products = np.where(space.unbounded, wide, products)
+        evidence = contents.memory.last()
+        overdue = contents.told > self.state.epoch.start + self.state.epoch.size
+        if overdue and not evidence.failed.all():
+            starts = evidence.points[
+                rng.choice(evidence.order()[: self.constants.batch], self.constants.batch)
+            ]
+            reach = 10 ** rng.uniform(-2, 0, (self.constants.batch, 1))
+            choices = np.where(rng.random(starts.shape) < reach, products, starts)
+            products = np.where(space.categorical, choices, rng.normal(starts, reach / 3))
+        ticket = Ticket(DECOMPOSITION, (), self.state.epoch.number)
+        products = space.canonical(self.vessel.filled(products, rng))
+        return [Planned(ticket, row[None]) for row in products]
+
+    def _react(self, axes: Array | None, score: Score | None) -> list[Planned]:
+        vessel, rng, molecules = self.vessel, self.rng, self.vessel.ranked()
+        ids = [molecule.id for molecule in molecules]
+        population = vessel.filled(np.array([molecule.structure for molecule in molecules]), rng)
+        former = vessel.filled(np.array(self.state.former).reshape(-1, vessel.space.size), rng)
+        moves = Moves(vessel.space, self.constants, population, former, axes, rng)
+        count = max(len(ids), self.constants.plain_batch)
+        if score:
+            count = max(self.constants.batch, int(self.constants.batch_share * len(ids)))
+        return [
+            *self._walks(moves, ids, count),
+            *self._collisions(moves, ids, count, score),
+            *self._syntheses(moves, ids, count, score),
+            *self._polishings(moves, ids, score),
+        ]
+
+    def _collisions(
+        self, moves: Moves, ids: list[int], count: int, score: Score | None
+    ) -> list[Planned]:
+        rng, size, tries = self.rng, len(ids), self.constants.batch_products if score else 1
+        reactants = np.resize(rng.permutation(size), count)
+        share = self.constants.partners if score else self.constants.plain_partners
+        leaders = max(2, int(size * share))
+        partners = rng.integers(leaders, size=(count, tries))
+        settings = self.state.rates.draw(
+            count, score is not None, moves.axes is not None, rng, self.constants
+        )
+        scales, crossovers, rotated = settings
+        products = moves.differential(reactants, partners, settings)
+        order, forecasts = self._rank(score, products)
+        chosen = partners[np.arange(count), order[:, 0]]
+        chosen = np.where(chosen == reactants, (chosen + 1) % size, chosen)
+        rates = zip(np.where(rotated, -scales, scales).tolist(), crossovers.tolist(), strict=True)
+        tickets = (
+            Ticket(INTERMOLECULAR, (ids[i], ids[j]), self.state.epoch.number, pair)
+            for i, j, pair in zip(reactants.tolist(), chosen.tolist(), rates, strict=True)
+        )
+        return list(
+            map(Planned, tickets, np.take_along_axis(products, order[..., None], 1), forecasts)
+        )
+
+    def _syntheses(
+        self, moves: Moves, ids: list[int], count: int, score: Score | None
+    ) -> list[Planned]:
+        """Pairs of the worst molecules, as many as the population is above its target."""
+        surplus = len(ids) - self.state.epoch.target(
+            self.vessel.contents.told, self.constants.last_size
+        )
+        planned = []
+        for k in range(min(surplus, len(ids) // 2, count)):
+            products = moves.recombine(self.constants.batch_products if score else 1)
+            ticket = Ticket(SYNTHESIS, (ids[-2 * k - 2], ids[-2 * k - 1]), self.state.epoch.number)
+            planned.append(Planned(ticket, products[self._rank(score, products[None])[0][0]]))
+        return planned
+
+    def _polishings(self, moves: Moves, ids: list[int], score: Score | None) -> list[Planned]:
+        if score is None or self.state.trust < self.constants.polish_trust:
+            return []
+        count = self.constants.polished
+        return [
+            Planned(Ticket(ON_WALL, (ids[i],), self.state.epoch.number), moves.polish(i, score))
+            for i in [0, *self.rng.integers(len(ids), size=count).tolist()][:count]
+        ]
+
+    def _walks(self, moves: Moves, ids: list[int], count: int) -> list[Planned]:
+        space, progress = self.vessel.space, self.state.epoch.progress(self.vessel.contents.told)
+        deviations = moves.population.std(0) * ~space.categorical
+        spread = float(np.sqrt((deviations * deviations).mean()))
+        self.state.descent.follow(ids[0], self.constants.descent_step * spread)
+        if self.state.descent.arrived or not spread:
+            return []
+        late = progress > self.constants.late or space.size > self.constants.interpolant_dimensions
+        share = self.constants.late_descent_share if late else self.constants.descent_share
+        walks = int(count * share + self.rng.random())
+        directions = deviations * self.rng.standard_normal((walks, space.size))
+        ticket = Ticket(ON_WALL, (ids[0],), self.state.epoch.number, WALK)
+        return [Planned(ticket, row[None]) for row in directions / spread]
+
+    def _rank(
+        self, score: Score | None, products: Array
+    ) -> tuple[NDArray[np.intp], list[float | None]]:
+        """For each reaction: its best few products, in order, and the score of the first."""
+        if score is None:
+            return np.zeros((len(products), 1), np.intp), [None] * len(products)
+        scores = score(products.reshape(-1, products.shape[2])).reshape(products.shape[:2])
+        return np.argsort(-scores, axis=1)[:, : self.constants.reserves], scores.max(1).tolist()

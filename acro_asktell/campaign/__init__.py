@@ -1,0 +1,1 @@
+"""What is known of one search: its candidates, its results and its front."""

@@ -1,0 +1,121 @@
+"""A campaign as plain data. A change to what is written here needs a migration."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from acro_asktell.campaign.campaign import Campaign
+from acro_asktell.campaign.front import Front
+from acro_asktell.campaign.options import Options
+from acro_asktell.campaign.point import Point
+from acro_asktell.observations.curve import Curve
+from acro_asktell.observations.objectives import read_objectives
+from acro_asktell.observations.observation import Observation
+from acro_asktell.reactor.protocol import Ticket
+from acro_asktell.space import Space
+from acro_asktell.storage import migrations
+from acro_asktell.storage.records import from_plain, to_plain
+from acro_asktell.storage.spaces import dump_space, load_space
+
+
+def dump(campaign: Campaign) -> dict[str, Any]:
+    front = campaign.front.entries
+    return {
+        "version": migrations.VERSION,
+        "space": dump_space(campaign.space),
+        "options": _dump_options(campaign.options),
+        "reactor": to_plain(campaign.reactor.state),
+        "history": campaign.archive.dump(),
+        "open": _dump_points(campaign.open.values()),
+        "abandoned": _dump_points(campaign.abandoned.values()),
+        "curves": [[id, curve.rows()] for id, curve in campaign.curves.items()],
+        "guesses": to_plain(campaign.guesses),
+        "front": {
+            **_dump_points(point for point, _ in front),
+            "observations": to_plain(
+                [(o.values, o.constraints, o.basis, o.errors, o.curve) for _, o in front]
+            ),
+        },
+        "notes": deepcopy(campaign.notes),
+        "next_id": campaign.next_id,
+        "told": campaign.told,
+    }
+
+
+def load(state: Mapping[str, Any]) -> Campaign:
+    migrations.check(state)
+    try:
+        return _load(migrations.migrate(state))
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise ValueError(f"the optimizer's state is damaged: {error!r}") from error
+
+
+def _load(data: dict[str, Any]) -> Campaign:
+    space = load_space(data["space"])
+    campaign = Campaign(space, _load_options(data["options"]))
+    objectives = campaign.objectives
+    campaign.reactor.state = from_plain(type(campaign.reactor.state), data["reactor"])
+    campaign.archive.restore(data["history"])
+    campaign.open = {point.id: point for point in _load_points(space, data["open"])}
+    campaign.abandoned = {point.id: point for point in _load_points(space, data["abandoned"])}
+    campaign.curves = {id: Curve(objectives.count, rows) for id, rows in data["curves"]}
+    campaign.guesses = to_plain(data["guesses"])
+    told = (
+        Observation(tuple(values), tuple(constraints), basis, tuple(errors), curve)
+        for values, constraints, basis, errors, curve in to_plain(data["front"]["observations"])
+    )
+    entries = list(zip(_load_points(space, data["front"]), told, strict=True))
+    campaign.front = Front(objectives, entries)
+    campaign.notes = deepcopy(data["notes"])
+    campaign.next_id, campaign.told = data["next_id"], data["told"]
+    return campaign
+
+
+def _dump_options(options: Options) -> dict[str, Any]:
+    return {
+        "variant": options.variant,
+        "settings": dict(options.settings),
+        "seed": options.seed,
+        "budget": options.budget,
+        "maximize": options.maximize,
+        "history": options.history,
+        "objectives": to_plain(options.objectives),
+        "noisy": options.noisy,
+        "rules": [],
+        "pool": None,
+        "related": [],
+    }
+
+
+def _load_options(data: dict[str, Any]) -> Options:
+    return Options(
+        variant=data["variant"],
+        settings=dict(data["settings"]),
+        seed=data["seed"],
+        budget=data["budget"],
+        maximize=data["maximize"],
+        history=data["history"],
+        objectives=data["objectives"] and read_objectives(dict(data["objectives"])),
+        noisy=data["noisy"],
+    )
+
+
+def _dump_points(points: Iterable[Point]) -> dict[str, Any]:
+    listed = list(points)
+    return {
+        "points": to_plain([(p.id, p.ticket, p.exact, p.outside) for p in listed]),
+        "structures": np.array([p.structure for p in listed]),
+    }
+
+
+def _load_points(space: Space, data: dict[str, Any]) -> list[Point]:
+    structures = np.array(data["structures"], float).reshape(-1, space.size)
+    rows = zip(to_plain(data["points"]), structures, strict=True)
+    return [
+        Point(space, id, from_plain(Ticket, ticket), structure, exact, outside)
+        for (id, ticket, exact, outside), structure in rows
+    ]

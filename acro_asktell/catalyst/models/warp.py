@@ -1,0 +1,69 @@
+"""The targets that models are fitted to, and the way back to the user's units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.space import Array
+
+SPREAD_LIMIT = 1e6  # a value this many typical spreads away is an outlier
+OUTLIER = 2.0  # which counts as this many times the worst ordinary one
+ABSURD = 1e30  # a gap this many times the smallest is a penalty, however many share it
+FAILURE = "failure"  # its key among the constraints' targets
+
+
+@dataclass(frozen=True)
+class Warp:
+    """Linear near the lowest loss and logarithmic far above it, in any unit and at any offset."""
+
+    lowest: float
+    unit: float
+    cap: float  # on the gap to the lowest loss
+
+    def __call__(self, losses: Array) -> Array:
+        # y = log(1 + gap / unit), and mirrored below the lowest loss
+        gaps = losses - self.lowest
+        return np.copysign(np.log1p(np.minimum(np.abs(gaps), self.cap) / self.unit), gaps)
+
+    def inverse(self, y: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return self.lowest + self.unit * np.copysign(np.expm1(np.abs(y)), y)
+
+    def slope(self, losses: Array) -> Array:
+        return 1 / (self.unit + np.abs(losses - self.lowest))
+
+
+def fit_warp(losses: Array, share: float, stretch: float = 1.0) -> Warp:
+    """The warp that leaves the best `share` of the losses nearly linear, and caps outliers."""
+    lowest = float(losses.min())
+    gaps = losses - lowest
+    if not gaps.any():
+        return Warp(lowest, min(abs(lowest), 1e280) or 1.0, 1e300)
+    positive = gaps[gaps > 0]
+    unit = quantile(positive[positive / ABSURD < positive.min()], share) * stretch
+    ordinary = gaps[gaps / SPREAD_LIMIT < unit]
+    return Warp(lowest, unit, max(float(ordinary.max()), unit) * OUTLIER)
+
+
+def quantile(values: Array, share: float) -> float:
+    """`np.quantile`, at a tenth of its cost on a short array."""
+    ordered, position = np.sort(values), share * (len(values) - 1)
+    below = int(position)
+    above = min(below + 1, len(values) - 1)
+    return float(ordered[below] + (position - below) * (ordered[above] - ordered[below]))
+
+
+def violations(evidence: Evidence) -> dict[str, Array]:
+    """For failing, and each constraint that is ever violated: targets above 0 where it happens."""
+    found = {}
+    if (failed := evidence.failed).any():
+        found[FAILURE] = np.where(failed, 1.0, -1.0)
+    for index, column in enumerate(evidence.constraints.T):
+        if (column > 0).any():
+            unit = quantile(np.abs(column[np.abs(column) > 0]), 0.75)
+            reach = min(unit * SPREAD_LIMIT, 1e308)
+            found[f"constraint {index}"] = np.arcsinh(np.clip(column, -reach, reach) / unit)
+    return found

@@ -1,0 +1,20 @@
+"""How much a point is expected to gain, and how likely it is to count."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from acro_asktell.catalyst.models.gaussian import Normal
+from acro_asktell.catalyst.scores.normal import log_cdf, log_improvement
+from acro_asktell.space import Array
+
+
+def improvement(prediction: Normal, best: float | Array) -> Array:
+    """log E[max(best - y, 0)]"""
+    mean, deviation = prediction
+    return np.asarray(np.log(deviation) + log_improvement((best - mean) / deviation))
+
+
+def feasibility(prediction: Normal, limit: float = 0.0) -> Array:
+    """log P(y <= limit)"""
+    return log_cdf((limit - prediction.mean) / prediction.deviation)

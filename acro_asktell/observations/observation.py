@@ -1,0 +1,44 @@
+"""The one record that travels from `tell` to the history and to the models."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from acro_asktell.space import Array
+
+Status = Literal["ok", "failed", "infeasible", "estimate", "stopped"]
+# What the values are: what an evaluation gave, the user's guess, or a curve's last report.
+Basis = Literal["measured", "estimate", "stopped"]
+
+
+@dataclass(slots=True, eq=False)
+class Observation:
+    values: tuple[float, ...]  # one for each objective, in the user's units
+    constraints: tuple[float, ...] = ()
+    basis: Basis = "measured"
+    errors: tuple[float, ...] = ()  # standard errors of the values; NaN where unknown
+    curve: Array | None = None  # a row for each report: its step, then the values
+
+    @property
+    def status(self) -> Status:
+        if self.basis == "stopped":
+            return "stopped"
+        for value in self.values:
+            if not math.isfinite(value):
+                return "failed"
+        for excess in self.constraints:
+            if not excess <= 0:
+                return "infeasible"
+        return "ok" if self.basis == "measured" else "estimate"
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the same was told of the end. The curve is left out."""
+        if not isinstance(other, Observation):
+            return NotImplemented
+        mine, theirs = ((o.values, o.constraints, o.errors) for o in (self, other))
+        pairs = zip(mine, theirs, strict=True)
+        return self.basis == other.basis and all(np.array_equal(a, b, True) for a, b in pairs)
