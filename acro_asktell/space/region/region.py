@@ -1,0 +1,48 @@
+"""What the optimizer may ask of a region. Structures come as rows, canonical both ways."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from acro_asktell.space.region.formula import Mask
+from acro_asktell.space.space import Array, Values
+
+
+class Region(ABC):
+    rules: list[str]
+    size: int | None = None  # the distinct rows of a pool
+
+    def pool(self) -> list[dict[str, Any]] | None:
+        """The distinct rows of a pool that obey the rules, in the order given."""
+        return None
+
+    def dump_pool(self) -> Any:
+        """The same as plain data, for `load_region`."""
+        return None
+
+    @abstractmethod
+    def allows(self, structures: Array) -> Mask:
+        """Which structures may be proposed."""
+
+    @abstractmethod
+    def project(self, structures: Array, anchors: Array, rng: np.random.Generator) -> Array:
+        """Allowed structures near these; maybe fewer, or none. `anchors` are any known ones."""
+
+    @abstractmethod
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        """From one to `count` allowed structures, spread over the whole region."""
+
+    @abstractmethod
+    def listing(self) -> Array | None:
+        """Every allowed structure, or None if there are too many. The first call may be slow."""
+
+    @abstractmethod
+    def exact(self, structure: Array) -> Values | None:
+        """The values to hand out for an allowed structure. None means `space.values`."""
+
+    @abstractmethod
+    def complete(self, guess: Values, rng: np.random.Generator) -> Values:
+        """An allowed point with the values of `guess`, or a ValueError that says why not."""

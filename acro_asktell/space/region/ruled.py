@@ -1,0 +1,249 @@
+"""The region that rules leave of a space.
+
+All work is done on *parts*: the columns of structures that the rules concern, with a value even
+where a parameter is inactive.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from acro_asktell.space.region.formula import Mask
+from acro_asktell.space.region.listing import list_grid
+from acro_asktell.space.region.logic import Verdicts
+from acro_asktell.space.region.region import Region
+from acro_asktell.space.region.repair import Repair
+from acro_asktell.space.region.rules import Rules
+from acro_asktell.space.region.units import Units, unconditional
+from acro_asktell.space.space import Array, Space, Values
+
+PROJECT_ROUNDS = 8  # of repair, at most, in `project`
+PROJECT_SHARE = 0.75  # the share of allowed rows that ends it sooner
+INWARD_SHARE = 0.3  # of repaired rows, which lie on the boundary, that move on to the inside
+POPULATION = 128  # points that search, or walk, together
+SEARCH_ROUNDS = 50  # of repair from random points
+SEARCH_EFFORT = 3_000  # fresh starts times the steps of the rules, before a search gives up
+SEARCH_STARTS = 20  # and the most fresh starts
+WALK_STEPS = 60
+POLISH_ROUNDS = 4
+
+
+class RuledRegion(Region):
+    def __init__(self, space: Space, rules: Rules) -> None:
+        self.rules = rules.texts
+        self._space, self._rules, self._columns = space, rules, rules.columns
+        self._units = Units(rules.space)
+        self._repair = Repair(rules, self._units)
+        self._seeds: Array | None = None
+        self._continuous = ~rules.space.discrete
+        self._equalities = [
+            comparison
+            for comparison in rules.comparisons
+            if comparison.relation == "==" and self._continuous[comparison.columns].any()
+        ]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RuledRegion, (self._space, self._rules)
+
+    def allows(self, structures: Array) -> Mask:
+        parts = structures[..., self._columns]
+        return self._allows(parts.reshape(-1, len(self._columns))).reshape(parts.shape[:-1])
+
+    def _allows(self, parts: Array) -> Mask:
+        return self._rules.hold(self._units.points(parts))
+
+    def project(self, structures: Array, anchors: Array, rng: np.random.Generator) -> Array:
+        allowed = self.allows(structures)
+        if allowed.all():
+            return structures
+        structures, broken = self._filled(structures, rng), np.flatnonzero(~allowed)
+        parts = structures[:, self._columns]
+        enough = max(1 - (1 - PROJECT_SHARE) * len(parts) / len(broken), 0.5)
+        parts[broken], allowed[broken] = self._mend(parts[broken], rng, PROJECT_ROUNDS, enough)
+        partners = parts[allowed]
+        if len(partners) < len(parts) / 2 and len(anchors):
+            partners = np.vstack([partners, self._nearest(anchors, parts, rng)])
+        if len(partners):
+            # Toward an allowed point: some of the way if mended, or else nearly all of it.
+            rows = broken[~allowed[broken] | (rng.random(len(broken)) < INWARD_SHARE)]
+            ends = partners[rng.integers(len(partners), size=len(rows))]
+            share = rng.random((len(rows), 1))
+            share = np.where(allowed[rows, None], share, 1e-4**share)
+            between = self._rules.space.clip(ends + share * (parts[rows] - ends))
+            between = np.where(self._rules.space.categorical, ends, between)
+            inside = self._allows(between)
+            parts[rows[inside]], allowed[rows[inside]] = between[inside], True
+        structures[:, self._columns] = parts
+        return self._space.canonical(structures[allowed])
+
+    def _nearest(self, anchors: Array, parts: Array, rng: np.random.Generator) -> Array:
+        """The allowed anchor nearest to the middle of these parts, if there is one."""
+        known = self._filled(anchors[self.allows(anchors)], rng)[:, self._columns]
+        return known[np.argsort(np.abs(known - parts.mean(0)).sum(1))[:1]]
+
+    def _filled(self, structures: Array, rng: np.random.Generator) -> Array:
+        if not self._space.conditions:
+            return structures.copy()
+        return np.where(np.isnan(structures), rng.random(structures.shape), structures)
+
+    def _mend(
+        self, parts: Array, rng: np.random.Generator, rounds: int, enough: float
+    ) -> tuple[Array, Mask]:
+        before = self._units.latent(parts)
+        after, _ = self._repair(before, rng, rounds, enough)
+        parts = np.where(after == before, parts, self._units.structures(after))
+        return parts, self._allows(parts)
+
+    def find_seeds(self) -> Array:
+        """Some allowed parts, the same each time, or else a ValueError."""
+        if self._seeds is None:
+            self._seeds = self._search(np.random.default_rng(0))
+        return self._seeds
+
+    def _search(self, rng: np.random.Generator) -> Array:
+        for _ in range(self._starts()):
+            parts, allowed = self._mend(self._random(POPULATION, rng), rng, SEARCH_ROUNDS, 0.25)
+            if allowed.any():
+                return parts[allowed]
+        listed = self._list(self._rules.space, self._columns)
+        if listed is not None and len(listed):
+            return self._filled(rng.permutation(listed)[:POPULATION], rng)
+        verdict = "found no point that obeys" if listed is None else "no point obeys"
+        raise ValueError(
+            f"{verdict} {self._rules.blame(self._units.points(parts))}; "
+            "check the rules against each other, and against the parameters' bounds and steps"
+        )
+
+    def _starts(self) -> int:
+        return min(max(SEARCH_EFFORT // self._rules.step_count, 1), SEARCH_STARTS)
+
+    def _random(self, count: int, rng: np.random.Generator) -> Array:
+        return rng.random((count, len(self._columns)))
+
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        parts = self._random(max(8 * count, 4 * POPULATION), rng)
+        allowed = self._allows(parts)
+        if allowed.sum() >= count:
+            parts = parts[allowed]
+        else:
+            size = max(count, POPULATION)
+            mended, found = self._mend(parts[~allowed][:size], rng, SEARCH_ROUNDS, 0.9)
+            parts = np.vstack([parts[allowed], mended[found]])
+            if len(parts) < size / 4:
+                parts = np.vstack([parts, self.find_seeds()])
+            parts = self._walk(np.resize(parts, (size, parts.shape[1])), rng)
+        structures = rng.random((count, self._space.size))
+        structures[:, self._columns] = rng.permutation(parts)[:count]
+        return self._space.canonical(structures)
+
+    def _walk(self, parts: Array, rng: np.random.Generator) -> Array:
+        """Spread allowed parts from the boundary over the inside, by a random walk.
+
+        A move is a share of the difference between two of them, so it takes the region's own shape
+        and size, and keeps linear equalities. Some move along one axis, to leave a flat start.
+        """
+        space, (count, size) = self._rules.space, parts.shape
+        low = np.where(parts.min(0) < 0, np.maximum(parts.min(0) - 1, space.lower), 0.0)
+        high = np.where(parts.max(0) > 1, np.minimum(parts.max(0) + 1, space.upper), 1.0)
+        for _ in range(WALK_STEPS):
+            first, second = rng.integers(count, size=(2, count))
+            moves = (parts[first] - parts[second]) * rng.random((count, 1)) ** 2
+            moves[:, space.categorical] = 0.0
+            rows = np.flatnonzero(rng.random(count) < 0.25)
+            moves[rows] = 0.0
+            lengths = rng.standard_normal(len(rows)) * 1e-3 ** (rng.random(len(rows)) ** 2)
+            moves[rows, rng.integers(size, size=len(rows))] = lengths
+            moved = parts + moves
+            inside = ((moved >= low) & (moved <= high)).all(1) & self._allows(moved)
+            parts = np.where(inside[:, None], moved, parts)
+        return parts
+
+    def listing(self) -> Array | None:
+        return self._listing
+
+    @cached_property
+    def _listing(self) -> Array | None:
+        return self._list(self._space, list(range(self._space.size)))
+
+    def _list(self, space: Space, columns: list[int]) -> Array | None:
+        """All that is allowed of a space which has these `columns` of the whole one."""
+        own = np.searchsorted(columns, self._columns).tolist()
+
+        def keeps(structures: Array, settled: set[int]) -> Mask:
+            points = self._units.points(structures[:, own])
+            return np.asarray(self._rules.each_holds(points, {columns[i] for i in settled}).all(0))
+
+        return list_grid(space, keeps, own, self._rules.step_count // 4)
+
+    def exact(self, structure: Array) -> Values | None:
+        if not self._continuous.any():
+            return None
+        point = self._units.points(structure[None, self._columns])[0]
+        if self._equalities:
+            point = self._polish(point, self._continuous)
+        plain = self._space.values(structure)
+        values = self._with(plain, point)
+        return values if self._equalities or values != plain else None
+
+    def _with(self, values: Values, point: Array) -> Values:
+        """The values, with those of the point in the columns that it has."""
+        values = values.copy()
+        for column, value in zip(self._columns, point.tolist(), strict=True):
+            whole = self._space.axes[column].integer
+            values[column] = None if value != value else int(value) if whole else value
+        return values
+
+    def _polish(self, point: Array, free: Mask) -> Array:
+        """Move one `free` parameter after another by a hair, until the equalities hold exactly."""
+        tries, best = point[None], 0
+        with np.errstate(all="ignore"):
+            for left in range(POLISH_ROUNDS, -1, -1):
+                verdicts: Verdicts = {}
+                holds, _ = self._rules.condition.judge(tries, verdicts)
+                met = [e for e in self._equalities if e in verdicts and verdicts[e].holds[0]]
+                gaps = np.nan_to_num(
+                    np.reshape([verdicts[e].results[-1] for e in met], (len(met), len(tries)))
+                )
+                misses = np.count_nonzero(gaps, 0) + np.tanh(np.abs(gaps).sum(0)) / 2
+                best = int(np.where(holds, misses, np.inf).argmin())
+                if not left or not misses[best] or (len(tries) > 1 and not best):
+                    break
+                point, shifts = tries[best], []
+                for equality, gap in zip(met, gaps[:, best], strict=True):
+                    slopes = equality.slopes(verdicts[equality].results, tries.shape)[best]
+                    shift = -gap / slopes
+                    small = np.abs(shift) <= 1e-6 * np.abs(point)
+                    shifts.append(np.diag(np.where(small, shift, 0.0))[free & small & (gap != 0)])
+                moves = np.vstack(shifts)
+                bits = np.where(moves != 0, np.spacing(point), 0.0)
+                moved = point + np.vstack([moves, moves + bits, moves - bits])
+                tries = np.vstack([point, self._units.clip(moved)])
+        return np.asarray(tries[best])
+
+    def complete(self, guess: Values, rng: np.random.Generator) -> Values:
+        given = np.array(guess, float)[self._columns]
+        free = np.isnan(given)
+        settled = {column for column, value in enumerate(guess) if value is not None}
+        if blamed := self._rules.blame(self._units.active(given[None]), settled):
+            raise ValueError(f"this point breaks {blamed}")
+        for start in range(self._starts() + 1):
+            parts = self._random(POPULATION, rng) if start != 1 else self.find_seeds()
+            points = np.where(free, self._units.latent(parts), given)
+            points, allowed = self._repair(points, rng, SEARCH_ROUNDS, 0.25, free)
+            points = self._units.active(points)
+            if allowed.any():
+                break
+        else:
+            raise ValueError(f"found no way to complete this point for {self._rules.blame(points)}")
+        points = rng.permutation(points[allowed])
+        point = points[np.isnan(points[:, ~free]).sum(1).argmin()]  # keep what was given active
+        if self._equalities:
+            point = self._polish(point, free & self._continuous)
+        drawn = unconditional(self._space).values(rng.random(self._space.size))
+        others = [d if value is None else value for d, value in zip(drawn, guess, strict=True)]
+        values = self._with(others, point)
+        self._space.drop_inactive(values)
+        return values
