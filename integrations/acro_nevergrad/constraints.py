@@ -9,18 +9,25 @@ import numpy as np
 
 
 def constrained(node: Any) -> Iterator[Any]:
-    """Every parameter at or below this one on which a cheap constraint is registered."""
-    if node._constraint_checkers:
-        yield node
+    """Every parameter at or below this one that has a cheap constraint, the innermost first."""
     for child in getattr(node, "_content", {}).values():
         yield from constrained(child)
+    if node._constraint_checkers:
+        yield node
 
 
-def excesses(candidate: Any) -> list[float]:
-    answers = [
-        check(node.value) for node in constrained(candidate) for check in node._constraint_checkers
-    ]
-    return [_excess(answer) for answer in answers]
+def excesses(candidate: Any, violations: list[float]) -> list[float]:
+    """The cheap constraints in Nevergrad's order, and then the violations that were told.
+
+    The list ends at the first cheap one that fails, since a later one may rely on it.
+    """
+    found = []
+    for node in constrained(candidate):
+        for check in node._constraint_checkers:
+            found.append(_excess(check(node.value)))
+            if found[-1] > 0:
+                return found
+    return found + violations
 
 
 def _excess(answer: Any) -> float:

@@ -47,7 +47,7 @@ class Reals:
         start = node._layers[self._floor]._layered_get_value()
         self._shape, self.size = start.shape, start.size
         self.low, self.high = self._bounds([op for op in operations if op not in self.above])
-        self.scale = np.broadcast_to(1.0 if self._floor else abs(node.sigma.value), self._shape)
+        self.scale = np.broadcast_to(1.0 if self._floor else np.abs(node.sigma.value), self._shape)
         self.start: Array = np.clip(start, self.low, self.high).ravel()
 
     def _bounds(self, below: list[Any]) -> tuple[Array, Array]:

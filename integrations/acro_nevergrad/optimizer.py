@@ -12,13 +12,13 @@ from nevergrad.optimization import base  # type: ignore[import-untyped]
 
 from acro_asktell import ACRO
 from acro_nevergrad.constraints import excesses
-from acro_nevergrad.layout import Layout
+from acro_nevergrad.flat_space import FlatSpace
 from acro_nevergrad.leaves import Array, same
 
 STATE_VERSION = 1
 FAILURE = 5e20  # what Nevergrad's `tell` makes of NaN, infinity and anything higher
 
-Outcome = tuple[Array, float, list[float]]  # a point, its loss and its constraints
+Told = tuple[Array, float, list[float]]  # a point, its loss and its constraints
 
 
 class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
@@ -37,32 +37,30 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
     ) -> None:
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
         self._penalize_cheap_violations = True  # so that we hear of each candidate it rejects
-        space = Layout(self.parametrization).space
+        space = FlatSpace(self.parametrization).space
         checked = ACRO(space, budget or None, 0, variant, settings=settings)
         self._variant, self._settings = variant, checked.settings
         # The core starts at the first ask: until then users may still seed, add constraints
         # and tell earlier results.
         self._core: ACRO | None = None
-        self._earlier: list[Outcome] = []
+        self._earlier: list[Told] = []
         self._ids: dict[str, int] = {}  # of open candidates: Nevergrad's uid -> the core's id
         self._violations: list[float] = []  # of the tell that is under way
 
     @cached_property
-    def _layout(self) -> Layout:
-        return Layout(self.parametrization)
+    def _flat(self) -> FlatSpace:
+        return FlatSpace(self.parametrization)
 
     def _start(self) -> ACRO:
         seed = int(self._rng.randint(2**32, dtype=np.uint32))
         # The core's budget counts every result, and Nevergrad's only those that it asked for.
         budget = self.budget + max(len(self._earlier) - self.num_ask, 0) if self.budget else None
-        layout = self._layout
-        core = ACRO(
-            layout.space, budget, seed, self._variant, settings=self._settings, history=False
-        )
-        if not any(_agrees(layout.start, point) for point, _, _ in self._earlier):
-            core.enqueue(layout.params(layout.start))
-        for outcome in self._earlier:
-            self._add(core, *outcome)
+        flat = self._flat
+        core = ACRO(flat.space, budget, seed, self._variant, settings=self._settings, history=False)
+        if not any(_agrees(flat.start, point) for point, _, _ in self._earlier):
+            core.enqueue(flat.params(flat.start))
+        for told in self._earlier:
+            self._add(core, *told)
         self._earlier = []
         return core
 
@@ -70,7 +68,7 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
         if self._core is None:
             self._core = self._start()
         proposal = self._core.ask()
-        candidate = self._layout.candidate(proposal.x)
+        candidate = self._flat.candidate(proposal.x)
         self._ids[candidate.uid] = proposal.id
         return candidate
 
@@ -90,8 +88,8 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
         # `loss` includes penalties that grow with time, and `candidate.loss` does not.
         evaluated = candidate.loss is not None
         value = candidate.loss if evaluated and candidate.loss < FAILURE else math.nan
-        limits = excesses(candidate) + self._violations
-        point, core = self._layout.point(candidate), self._core
+        limits = excesses(candidate, self._violations)
+        point, core = self._flat.point(candidate), self._core
         id = self._ids.pop(candidate.uid, None)
         if core is None:
             self._earlier.append((point, value, limits))
@@ -106,12 +104,12 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
             self._add(core, point, value, limits)
 
     def _add(self, core: ACRO, point: Array, value: float, limits: list[float]) -> None:
-        core.tell(core.adopt(self._layout.params(point), strict=False), value, constraints=limits)
+        core.tell(core.adopt(self._flat.params(point), strict=False), value, constraints=limits)
 
     def __getstate__(self) -> dict[str, Any]:
         """Nevergrad's own attributes, and ours as plain data under one versioned key."""
         state = dict(self.__dict__)
-        for derived in ("_layout", "_violations"):
+        for derived in ("_flat", "_violations"):
             state.pop(derived, None)
         core = state.pop("_core")
         state["acro"] = {

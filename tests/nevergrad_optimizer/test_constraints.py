@@ -1,3 +1,4 @@
+import math
 import pickle
 
 import nevergrad as ng
@@ -105,3 +106,21 @@ def test_candidates_on_the_tabu_list_are_given_up_and_not_called_failures(seeded
     optimizer = seeded(space, name="ACROBP")
     drive(optimizer, float, 30)
     assert optimizer._core.told == 30 and not optimizer._core.open
+
+
+def positive(x):
+    return bool(x[0] > 0)
+
+
+def logarithm_below_one(x):
+    return 1 - math.log(x["x"][0] if isinstance(x, dict) else x[0])
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_a_cheap_constraint_may_rely_on_those_that_are_checked_before_it(nested, seeded, drive):
+    inner = box()
+    space = p.Dict(x=inner) if nested else inner
+    inner.register_cheap_constraint(positive)
+    space.register_cheap_constraint(logarithm_below_one)
+    values = drive(seeded(space, 25), lambda x: norm(x["x"] if nested else x), 25)
+    assert all(0 < (x["x"] if nested else x)[0] <= math.e for x in values)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from acro_asktell import Categorical, Float, Int
-from acro_nevergrad.layout import Layout
+from acro_nevergrad.flat_space import FlatSpace
 from acro_nevergrad.leaves import same
 
 p, INF = ng.p, math.inf
@@ -73,17 +73,17 @@ def test_a_slope_leads_to_the_bound_and_never_past_it(kind, sign, seeded, drive)
 @settings(max_examples=10, derandomize=True, deadline=None)
 @given(share=st.floats(0.001, 0.999))
 def test_a_candidate_reads_back_as_the_point_that_made_it(kind, share):
-    layout = Layout(NUMBERS[kind][0]())
+    flat = FlatSpace(NUMBERS[kind][0]())
     point = []
-    for axis in layout.space.values():
+    for axis in flat.space.values():
         low, high = max(axis.low, -20), min(axis.high, 20)
         point.append(round(low + share * (high - low), 0 if axis.step else 9))
     point = np.array(point, float)
-    assert same(point, layout.point(layout.candidate(point))).all()
+    assert same(point, flat.point(flat.candidate(point))).all()
 
 
 def test_each_kind_becomes_the_parameter_that_suits_it():
-    space = Layout(
+    space = FlatSpace(
         p.Tuple(
             p.Array(init=[7]).set_mutation(sigma=0.25),
             p.Log(lower=2, upper=512).set_integer_casting(),
@@ -193,3 +193,12 @@ def test_an_infinite_sigma_is_refused_with_its_cure(seeded):
         pytest.raises(ValueError, match="leave an infinite bound out"),
     ):
         seeded(p.Scalar(init=1, lower=0, upper=INF))
+
+
+@pytest.mark.parametrize("kind", [list, tuple, np.array, lambda sigma: p.Array(init=sigma)])
+@pytest.mark.parametrize("whole", [False, True])
+def test_each_number_may_have_a_sigma_of_its_own(kind, whole, seeded, drive):
+    space = p.Array(shape=(2,)).set_mutation(sigma=kind([1.0, 100.0]))
+    optimizer = seeded(space.set_integer_casting() if whole else space, name="ACROBP")
+    narrow, wide = np.ptp(drive(optimizer, lambda x: float(x @ x), 15), axis=0)
+    assert wide > 10 * narrow > 0

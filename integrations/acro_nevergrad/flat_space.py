@@ -21,7 +21,7 @@ class Place(NamedTuple):
     leaf: Leaf
 
 
-class Layout:
+class FlatSpace:
     def __init__(self, root: Any) -> None:
         self._root = root
         self._places: list[Place] = []
