@@ -59,9 +59,10 @@ def minimize(
     too, and returns the results so far; a second Ctrl-C ends the wait.
     """
     # Here, so that `import acro_asktell` stays quick.
+    from acro_asktell.running.evaluation import Evaluation
     from acro_asktell.running.loop import Limits, Loop
     from acro_asktell.running.store import Store
-    from acro_asktell.running.workers import Evaluation, hire
+    from acro_asktell.running.workers import Workers
 
     began = time.monotonic()
     if not callable(objective):
@@ -75,18 +76,20 @@ def minimize(
         callback,
     )
     shown = _on_a_terminal() if progress is None else flag(progress, "progress")
-    hired = hire(Evaluation(objective, _exceptions(catch)), workers, executor)
+    evaluators = Workers(
+        Evaluation(objective, _exceptions(catch)), workers, executor, limits.deadline
+    )
     optimizer = ACRO(space, budget, seed, variant, maximize=maximize, settings=settings)
     for guess in (guesses := _guesses(x0)):
         optimizer.enqueue(guess)
-    store = None if checkpoint is None else Store(checkpoint)
-    if store and not store.create(optimizer):
+    store = None if checkpoint is None else Store(_anchored(checkpoint))
+    if store and not store.create(optimizer, fill_empty=True):
         optimizer = _resume(store.path, optimizer, seeded=seed is not None)
         if guesses:
             with store.edit() as optimizer:
                 for guess in campaign_of(optimizer).untried(guesses):
                     optimizer.enqueue(guess)
-    return Loop(optimizer, store, hired, limits, shown).run()
+    return Loop(optimizer, store, evaluators, limits, shown).run()
 
 
 def _real(given: Any, what: str, least: float = -math.inf) -> float:
@@ -94,6 +97,11 @@ def _real(given: Any, what: str, least: float = -math.inf) -> float:
         wanted = "a number" if math.isinf(least) else f"at least {least}"
         raise ValueError(f"{what} must be {wanted}, got {given!r}")
     return value
+
+
+def _anchored(path: str | os.PathLike[str]) -> str:
+    """The same file, even after the objective has changed the working directory."""
+    return os.fspath(path) if os.path.isabs(path) else os.path.join(os.getcwd(), path)
 
 
 def _on_a_terminal() -> bool:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,14 @@ from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.observations.objectives import UNNAMED
 from acro_asktell.observations.observation import Observation
 from acro_asktell.optimizer import ACRO
+from acro_asktell.running.evaluation import Answer
 from acro_asktell.running.interrupts import Interrupts
 from acro_asktell.running.outcome import Outcome, Reason
-from acro_asktell.running.store import Store
-from acro_asktell.running.workers import Reply, Workers
+from acro_asktell.running.replies import Reply
+from acro_asktell.running.store import Pause, Store
+from acro_asktell.running.workers import Workers
+
+GRACE = 1.0  # seconds for which a result still waits for the lock, once the user wants to leave
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class Loop:
         self.optimizer, self.store, self.workers, self.limits = optimizer, store, workers, limits
         self.named = isinstance(optimizer.space, dict)
         self.unfinished: list[Candidate] = []  # from before a resume, the oldest last
+        self.unsaved: list[tuple[Candidate, Reply]] = []  # that the file has not taken yet
         self.spent: Reason | None = None  # why there is nothing left to ask for
         self.interrupts = Interrupts()
         self.reason: Reason | None = None
@@ -43,15 +49,15 @@ class Loop:
         self.bar = _progress_bar(optimizer.told, limits.budget) if progress else None
 
     def run(self) -> Outcome:
-        alone = self.store.attend() if self.store else nullcontext(True)
-        with alone as first, self.interrupts, nullcontext() if self.bar is None else self.bar:
-            if first:  # or else the open candidates may be under way in another `minimize`
-                self.unfinished = self.optimizer.open[::-1]
+        with self.interrupts, ExitStack() as stack, nullcontext() if self.bar is None else self.bar:
+            self._guard(self._attend, stack)
             while self._busy():
                 self._guard(self.interrupts.allow, self.workers.wait)
                 self._collect()
             self._collect()
             self.workers.cancel()
+            self._salvage()
+        self.error = self.interrupts.exit or self.error
         outcome = Outcome(self.optimizer, self._reason() or self.spent or "budget")
         if self.error is not None:
             with suppress(AttributeError):  # an exception may be frozen
@@ -61,30 +67,38 @@ class Loop:
             self._say(f"Interrupted. All {outcome.nfev} results so far are kept.")
         return outcome
 
+    def _attend(self, stack: ExitStack) -> None:
+        """Unless this run is alone, the open candidates may be under way in another."""
+        if not self.store or stack.enter_context(self.store.attend(self._pause_or_stop)):
+            self.unfinished = self.optimizer.open[::-1]
+
     def _busy(self) -> bool:
         """Fill the free workers. Returns whether there is anything to wait for."""
-        workers = self.workers
+        workers, interrupts = self.workers, self.interrupts
         while len(workers.running) < workers.size and not self._reason():
             if self.spent or self.optimizer.told + len(workers.running) >= self.limits.budget:
                 break
             self._guard(self._start)
             self._collect()  # asking takes time, and a result must not wait unsaved
-        if not self.interrupts.count or not workers.running:
-            return bool(workers.running)
-        if self.interrupts.count > 1 or not workers.background:
+        if workers.running and self._reason() not in (None, "budget"):
+            workers.withdraw()
+            self._collect()
+        if not workers.running or interrupts.exit or interrupts.count > 1:
             return False
-        if self.reason != "interrupt":
+        if not workers.background:
+            return not interrupts.count and self.error is None
+        if interrupts.count and self.reason != "interrupt":
             self.reason = "interrupt"
             self._say(f"Waiting for {len(workers.running)} evaluations. Ctrl-C again leaves them.")
         return True
 
     def _reason(self) -> Reason | None:
         """Why no further evaluation should begin."""
-        if self.error is not None:
+        if self.error is not None or self.interrupts.exit:
             return "error"
         if self.interrupts.count:
             return "interrupt"
-        if self.reason is None:
+        if self.reason in (None, "time_limit"):
             best, target = self.optimizer.best, self.limits.target
             sign = -1 if self.optimizer.maximize else 1
             if best is not None and target is not None and sign * best.value <= sign * target:
@@ -99,17 +113,19 @@ class Loop:
         """Whatever goes wrong stops the run, but only when the evaluations under way are in."""
         try:
             step(*args)
+            self.interrupts.deliver()
         except KeyboardInterrupt:  # perhaps from a worker, as a terminal signals those too
             self.interrupts.count = max(self.interrupts.count, 1)
         except BaseException as error:
             if self.error is None:
                 self.error = error
-                if self.workers.background and (count := len(self.workers.running)):
+                if not self.interrupts.exit and (count := self.workers.under_way()):
                     self._say(f"Stopping after {count} more evaluations, because of {error!r}")
 
     def _start(self) -> None:
-        with self._edit() as self.optimizer:
-            candidate = self._resumed() or self._asked()
+        with self._edit(self._pause_or_stop) as self.optimizer:
+            # The wait for the lock takes time, and another process may have met the target.
+            candidate = None if self._reason() else self._resumed() or self._asked()
         if candidate:
             self.workers.start(candidate, candidate.params if self.named else candidate.x)
 
@@ -133,28 +149,37 @@ class Loop:
         while finished := self.workers.take():
             self._guard(self._record, *finished)
 
-    def _record(self, candidate: Candidate, fetch: Callable[[], Reply]) -> None:
+    def _record(self, candidate: Candidate, fetch: Callable[[], Answer]) -> None:
+        # A signal also ends the programs that an objective started, which is no fault of the point.
+        signalled = self.interrupts.count or self.interrupts.exit
         try:
-            reply = fetch()
+            answer = fetch()
         except Exception:
-            if self.interrupts.count:  # Ctrl-C also ends the programs that an objective started
+            if signalled:
                 return
             raise
-        if reply.caught:
-            if self.interrupts.count:
-                return
-            self._say(f"Candidate {candidate.id} failed: {reply.caught}")
-        self._report(self._tell(candidate, reply))
+        if isinstance(answer, SystemExit):
+            raise answer
+        if answer is None:  # it did not begin, by the worker's clock or because it was withdrawn
+            self.reason = self.reason or "time_limit"
+        elif not (answer.caught and signalled):
+            if answer.caught:
+                self._say(f"Candidate {candidate.id} failed: {answer.caught}")
+            self.unsaved.append((candidate, answer))
+            self._save()
 
-    def _tell(self, candidate: Candidate, reply: Reply) -> Result:
-        try:
-            with self._edit() as self.optimizer:
-                return self._keep(candidate, reply)
-        except (OSError, ValueError):  # the file is at fault, so memory is all that there is
+    def _save(self) -> None:
+        with self._edit(partial(self._pause_with_results, self.interrupts.count)) as self.optimizer:
+            results = [self._keep(candidate, reply) for candidate, reply in self.unsaved]
+        self.unsaved.clear()
+        for result in results:
+            self._report(result)
+
+    def _salvage(self) -> None:
+        """What the file did not take goes into the outcome, and into the log."""
+        for candidate, reply in self.unsaved:
             with suppress(ValueError):
-                self._keep(candidate, reply)
-            self.store = None
-            raise
+                self._say(f"Not in the checkpoint: {self._keep(candidate, reply)!r}")
 
     def _keep(self, candidate: Candidate, reply: Reply) -> Result:
         """If another process has told the candidate meanwhile, ours is kept as a repeat."""
@@ -181,8 +206,22 @@ class Loop:
             if answer is True or answer is np.True_:
                 self.reason = self.reason or "callback"
 
-    def _edit(self) -> AbstractContextManager[ACRO]:
-        return self.store.edit() if self.store else nullcontext(self.optimizer)
+    def _edit(self, pause: Pause) -> AbstractContextManager[ACRO]:
+        return self.store.edit(pause) if self.store else nullcontext(self.optimizer)
+
+    def _pause_or_stop(self, seconds: float) -> None:
+        if self.interrupts.count:
+            raise KeyboardInterrupt
+        self.interrupts.allow(time.sleep, seconds)
+
+    def _pause_with_results(self, earlier_presses: int, seconds: float) -> None:
+        """A first Ctrl-C from before this wait meant that the results should be waited for."""
+        interrupts = self.interrupts
+        leaving = interrupts.exit or interrupts.count > min(earlier_presses, 1)
+        if leaving and time.monotonic() > interrupts.latest + GRACE:
+            raise interrupts.exit or KeyboardInterrupt
+        with suppress(KeyboardInterrupt, SystemExit):  # both are noted
+            interrupts.allow(time.sleep, seconds)
 
     def _say(self, message: str) -> None:
         import logging

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import errno
 import os
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from acro_asktell.optimizer import ACRO
+from acro_asktell.running.locks import Lock
 from acro_asktell.storage import checkpoint
 
 PATIENCE = 120.0  # seconds to wait for a lock while the file does not change
 POLL = 0.02  # seconds between tries for the lock
+
+Pause = Callable[[float], object]  # sleeps between those tries, or raises to give up
 
 
 class Store:
@@ -19,24 +23,33 @@ class Store:
         self.path = os.fspath(path)
         self._kept: tuple[checkpoint.Header, ACRO] | None = None
 
-    def create(self, optimizer: ACRO) -> bool:
-        """Save a new campaign, unless the file exists. Returns whether it did."""
-        if os.path.lexists(self.path):
+    def create(self, optimizer: ACRO, *, fill_empty: bool = False) -> bool:
+        """Save a new campaign, unless the file exists. Returns whether it did.
+
+        With `fill_empty`, an empty file such as mktemp makes does not count.
+        """
+
+        def exists() -> bool:
+            if fill_empty and os.path.exists(self.path):
+                return checkpoint.is_taken(self.path)
+            return os.path.lexists(self.path)
+
+        if exists():
             return False
         folder = os.path.dirname(self.path) or os.curdir
         if not os.path.isdir(folder):
             raise FileNotFoundError(errno.ENOENT, "No such folder", folder)
-        with self._locked():
-            if os.path.lexists(self.path):
+        with self._locked(time.sleep):
+            if exists():
                 return False
             optimizer.save(self.path)
             return True
 
     @contextmanager
-    def edit(self) -> Iterator[ACRO]:
+    def edit(self, pause: Pause = time.sleep) -> Iterator[ACRO]:
         """The campaign as the file has it now. It is saved, unless the block raises."""
         checkpoint.read_header(self.path)  # leave no lock file beside a wrong name
-        with self._locked():
+        with self._locked(pause):
             kept, self._kept = self._kept, None
             fresh = kept is not None and kept[0] == checkpoint.read_header(self.path)
             optimizer = kept[1] if kept and fresh else ACRO.load(self.path)
@@ -45,42 +58,28 @@ class Store:
             self._kept = checkpoint.read_header(self.path), optimizer
 
     @contextmanager
-    def attend(self) -> Iterator[bool]:
-        """Mark the campaign as being run. Yields False if a live process has done so already.
-
-        SQLite's lock ends with its process. A `FileLock` can live on in forked workers.
-        """
-        import sqlite3
-
-        marker, alone = os.path.realpath(self.path) + ".running.lock", True
-        with ExitStack() as stack:
-            try:
-                holder = stack.enter_context(closing(sqlite3.connect(marker, timeout=0)))
-                holder.execute("PRAGMA journal_mode = OFF")
-                holder.execute("BEGIN EXCLUSIVE")
-            except sqlite3.Error as error:  # any other error: there is no way to tell
-                alone = "locked" not in str(error)
+    def attend(self, pause: Pause) -> Iterator[bool]:
+        """Mark the campaign as being run. Yields False if a live process has done so already."""
+        with Lock(os.path.realpath(self.path) + ".running.lock") as mark:
+            with self._locked(pause):  # nobody may come between the two steps
+                alone = mark.take()
+                mark.take(shared=True)
             yield alone
 
     @contextmanager
-    def _locked(self) -> Iterator[None]:
-        from filelock import FileLock, Timeout
-
-        lock = FileLock(os.path.realpath(self.path) + ".lock")
-        while not lock.is_locked:
-            before = self._changed_at()
-            try:
-                lock.acquire(PATIENCE, poll_interval=POLL)
-            except Timeout:
-                if self._changed_at() == before:  # or else it is a long queue, and it moves
-                    raise TimeoutError(
-                        f"another process has held {self.path} for {PATIENCE:.0f} seconds; "
-                        "nothing was changed, so try again when it has finished"
-                    ) from None
-        try:
+    def _locked(self, pause: Pause) -> Iterator[None]:
+        with Lock(os.path.realpath(self.path) + ".lock") as lock:
+            since, before = time.monotonic(), self._changed_at()
+            while not lock.take():
+                if time.monotonic() - since > PATIENCE:
+                    if self._changed_at() == before:  # or else it is a long queue, and it moves
+                        raise TimeoutError(
+                            f"another process has held {self.path} for {PATIENCE:.0f} seconds; "
+                            "nothing was changed, so try again when it has finished"
+                        )
+                    since, before = time.monotonic(), self._changed_at()
+                pause(POLL)
             yield
-        finally:
-            lock.release()
 
     def _changed_at(self) -> int | None:
         return os.stat(self.path).st_mtime_ns if os.path.exists(self.path) else None

@@ -8,8 +8,10 @@ import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
+from filelock import FileLock
 
 from acro_asktell import ACRO, minimize
+from acro_asktell.running import loop
 
 BOX = [(-1, 1)] * 2
 WAIT = 60  # seconds; reached only when a test fails
@@ -95,3 +97,31 @@ def presses_needed(_):
 def test_a_forked_worker_gives_way_to_the_second_ctrl_c():
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
         assert minimize(presses_needed, BOX, 1, executor=pool).value == 2
+
+
+@pytest.mark.parametrize(("holder", "kept", "saved"), [("callback", 1, 1), ("objective", 1, 0)])
+def test_ctrl_c_ends_the_wait_for_the_lock(holder, kept, saved, tmp_path, monkeypatch, caplog):
+    path = tmp_path / "run.acro"
+    lock = FileLock(f"{path}.lock")
+    monkeypatch.setattr(loop, "GRACE", 0.05)
+
+    def hold(_):
+        lock.acquire()
+        threading.Timer(0.2, ctrl_c).start()
+        return 0.125
+
+    roles = {"objective": math.fsum, holder: hold}
+    outcome = minimize(**roles, space=BOX, budget=9, checkpoint=path)
+    lock.release()
+    assert (outcome.stopped, outcome.nfev, ACRO.load(path).told) == ("interrupt", kept, saved)
+    assert ("Not in the checkpoint: Result(id=0, value=0.125" in caplog.text) == (kept > saved)
+
+
+def test_a_timeout_by_the_programs_own_handler_is_a_failure_that_can_be_caught():
+    def too_long(*_):
+        raise TimeoutError
+
+    before = signal.signal(signal.SIGTERM, too_long)
+    outcome = minimize(lambda _: signal.raise_signal(signal.SIGTERM), BOX, 2, catch=TimeoutError)
+    assert signal.signal(signal.SIGTERM, before) is too_long
+    assert [result.status for result in outcome.history] == ["failed"] * 2

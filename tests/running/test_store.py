@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 
 import pytest
 from filelock import FileLock
@@ -171,3 +172,32 @@ def test_a_lock_that_is_never_released_ends_in_a_message(path, monkeypatch):
         store.Store(path).edit(),
     ):
         pytest.fail("the lock was not respected")
+
+
+def test_an_objective_may_change_the_working_directory(path, monkeypatch):
+    monkeypatch.chdir(path.parent)
+    minimize(lambda _: os.mkdir("job") or os.chdir("job") or 1.0, BOX, 3, checkpoint=path.name)
+    assert ACRO.load(path).told == 3
+
+
+def test_an_empty_file_starts_a_new_run(path):
+    path.touch()
+    minimize(math.fsum, BOX, 3, checkpoint=path)
+    assert ACRO.load(path).told == 3
+
+
+def test_a_result_that_the_file_refused_is_saved_with_the_next(path, monkeypatch):
+    together, real = threading.Barrier(2, timeout=60), os.fsync
+
+    def full_once(_):
+        monkeypatch.setattr(os, "fsync", real)
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    def objective(x):
+        if together.wait() == 0:
+            monkeypatch.setattr(os, "fsync", full_once)
+        return 0.0 * together.wait()
+
+    with pytest.raises(OSError, match="No space"):
+        minimize(objective, BOX, 9, checkpoint=path, workers=2)
+    assert ACRO.load(path).told == 2

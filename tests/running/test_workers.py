@@ -3,7 +3,10 @@ import math
 import multiprocessing
 import pickle
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
+from types import SimpleNamespace
 
 import pytest
 
@@ -100,3 +103,45 @@ def test_evaluations_under_way_are_recorded_however_the_run_stops(ending):
         outcome = error.acro_outcome
     assert outcome.stopped == ending
     assert [result.value for result in outcome.history].count(5.0) == 2
+
+
+def sleep_until(moment, _):
+    began = time.time()
+    time.sleep(max(moment - began, 0))
+    return began
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
+def test_nothing_in_the_executors_queue_begins_after_the_time_limit(kind):
+    with kind(1) as pool:
+        pool.submit(sleep_until, 0, None).result()  # the worker is up
+        objective = partial(sleep_until, time.time() + 1.0)
+        outcome = run(objective, 20, executor=pool, workers=8, time_limit=0.5)
+    assert outcome.stopped == "time_limit" and outcome.nfev <= 1
+
+
+class Minimal:
+    """An executor whose futures have only `done` and `result`."""
+
+    def __init__(self, pool):
+        self.pool = pool
+
+    def submit(self, function, *args):
+        future = self.pool.submit(function, *args)
+        return SimpleNamespace(done=future.done, result=future.result)
+
+
+def test_futures_need_only_done_and_result():
+    with ThreadPoolExecutor(2) as pool:
+        assert is_sound(run(math.fsum, 9, executor=Minimal(pool), workers=2), 9)
+        with pytest.raises(ZeroDivisionError):
+            run(lambda _: 1 / 0, 9, executor=Minimal(pool), workers=2)
+
+
+def test_futures_that_work_when_asked_for_their_result_do_none_after_the_target():
+    from nevergrad.optimization.utils import SequentialExecutor
+
+    values = iter([3.0, 0.0])
+    outcome = run(lambda _: next(values), 9, executor=SequentialExecutor(), workers=4, target=0)
+    assert (outcome.nfev, outcome.stopped) == (2, "target")
