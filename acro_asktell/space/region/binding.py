@@ -28,7 +28,7 @@ class Binder:
         self._column = {name: i for i, name in enumerate(space.names)}
         self._optional = {condition.child for condition in space.conditions}
         self.comparisons: list[Comparison] = []
-        self.step_count = 0
+        self._step_count = 0
 
     def bind(self, rule: Rule) -> Condition:
         self._rule = rule
@@ -158,8 +158,8 @@ class Binder:
         return self._add(steps, node, Step(op, a, b, None, whole, float(largest), degree))
 
     def _add(self, steps: list[Step], node: ast.expr, step: Step) -> int:
-        self.step_count += 1
-        if self.step_count > MAX_STEPS:
+        self._step_count += 1
+        if self._step_count > MAX_STEPS:
             raise self._rule.error(
                 node, f"the rules may hold {MAX_STEPS} names, numbers and operations in all"
             )

@@ -74,7 +74,7 @@ def evaluate(steps: list[Step], points: Array) -> list[Any]:
 
 
 def evaluate_exactly(steps: list[Step], results: list[Any], row: int) -> list[Any]:
-    """One row again, with Python's integers. Its floats must be finite, which bounds the work."""
+    """One row again, with Python's integers. It raises where floats would overflow."""
     exact: list[Any] = []
     for step, result in zip(steps, results, strict=True):
         if step.op in OPERATORS:
@@ -82,6 +82,7 @@ def evaluate_exactly(steps: list[Step], results: list[Any], row: int) -> list[An
             if step.op == "**":
                 float(left) ** float(right)  # raises where the integer would be huge
             exact.append(OPERATORS[step.op](left, right))
+            float(exact[-1])
         elif step.op == "number":
             exact.append(step.data)
         else:

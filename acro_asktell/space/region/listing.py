@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from acro_asktell.space.region.formula import Mask
 from acro_asktell.space.space import Array, Space, among
@@ -48,7 +49,7 @@ def list_grid(
     return space.canonical(structures) if len(structures) <= MAX_LISTED else None
 
 
-def _coordinates(space: Space, i: int, codes: np.ndarray) -> Array:  # type: ignore[type-arg]
+def _coordinates(space: Space, i: int, codes: NDArray[np.intp]) -> Array:
     axis = space.axes[i]
     t = np.log(float(axis.anchor) + codes * float(axis.step)) if axis.log else codes
     return np.asarray((t - axis.origin) / axis.span, float)

@@ -24,6 +24,7 @@ from acro_asktell.space.region.formula import (
 from acro_asktell.space.space import Array
 
 TOLERANCE = 1e-9  # of an equality of floats, relative to its constant or else its largest term
+ROW_BY_ROW = 50  # how much more a step costs with Python's integers than in an array
 
 
 class Verdict(NamedTuple):
@@ -53,6 +54,8 @@ class Comparison:
             for op, _, _, data, *_ in steps
         )
         self._large = [i for i, step in enumerate(steps) if step.whole and step.largest >= EXACT]
+        self._stairs = any(step.op in ("%", "//") for step in steps)
+        self.cost = len(steps) * (ROW_BY_ROW if self._large and self._stairs else 1)
         self._slopes: Array | None = None
 
     def judge(self, points: Array, verdicts: Verdicts) -> tuple[Mask, Any]:
@@ -70,7 +73,8 @@ class Comparison:
             holds = gap == 0 if self.relation == "==" else abs(gap) > 0
         else:
             holds = gap < 0 if self.relation == "<" else gap <= 0
-        undefined, applies = np.isnan(gap) if self._partial else np.False_, np.True_
+        undefined = np.isnan(gap) if self._partial else np.False_
+        applies: Any = np.True_
         if self._optional:
             applies = ~np.isnan(points[:, self._optional]).any(1)
             holds, undefined = holds | ~applies, undefined & applies
@@ -80,9 +84,9 @@ class Comparison:
     def _redo_large(self, results: list[Any]) -> None:
         """Where floats have rounded a whole number, and that may decide, use Python's integers."""
         gap = results[-1]
-        peak = reduce(np.maximum, [abs(results[i]) for i in self._large])
-        doubtful = (peak >= EXACT) & np.isfinite(gap)
-        if not any(step.op in ("%", "//") for step in self.steps):
+        peak = reduce(np.fmax, [abs(results[i]) for i in self._large], np.zeros(len(gap)))
+        doubtful = (peak >= EXACT) & (peak < np.inf)
+        if not self._stairs:
             doubtful &= abs(gap) <= TOLERANCE * peak
         for row in np.flatnonzero(doubtful):
             try:

@@ -9,7 +9,10 @@ no slope at all, such as a choice, is drawn anew.
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import numpy as np
+from numpy.typing import NDArray
 
 from acro_asktell.space.region.formula import Mask
 from acro_asktell.space.region.logic import Comparison, Verdict, Verdicts
@@ -22,6 +25,7 @@ SNAP = 1e-11  # in coordinates: a step that ends this near to 0 ends at 0
 RELUCTANT = 1e-3  # the mobility of a parameter that should move only if no other can
 DAMPING = 1e-13  # keeps a step finite where comparisons contradict or repeat each other
 MAX_ACTIVE = 40  # comparisons in one step, whose cost grows with the cube of this
+CURVED_SHARE = 0.25  # of rounds that keep a curved inequality where it is, once it is mended
 REMAINDER_SHARE = 0.7  # of rounds that attend to an `x % m == r`; two at once pull apart
 
 
@@ -46,7 +50,7 @@ class Repair:
         movable = self._units.low < self._units.high
         movable = movable if free is None else movable & free
         rows = np.arange(len(points))
-        mended: dict[Comparison, Mask] = {}
+        mended: dict[Comparison, Mask] = defaultdict(lambda: np.zeros(len(points), bool))
         with np.errstate(all="ignore"):
             for left in range(rounds, -1, -1):
                 current = points[rows]
@@ -56,22 +60,39 @@ class Repair:
                 if not left or np.count_nonzero(allowed) >= enough * len(points):
                     break
                 step = _Round(self._units, current, movable, rng)
-                for comparison, needed in self._rules.condition.needed(~holds, verdicts, rng):
-                    verdict = verdicts[comparison]
-                    broken = needed & ~verdict.holds
-                    if comparison.remainder:
-                        kept = broken = broken & (rng.random(len(rows)) < REMAINDER_SHARE)
-                    elif comparison.relation == "==":
-                        kept = needed
-                    else:
-                        before = mended.setdefault(comparison, np.zeros(len(points), bool))
-                        before[rows] |= broken
-                        kept = needed & before[rows]
-                    if kept.any():
-                        step.attend(comparison, verdict, kept, broken, self._choices(comparison))
+                for comparison, kept, broken in self._active(~holds, verdicts, mended, rows, rng):
+                    choices = self._choices(comparison)
+                    step.attend(comparison, verdicts[comparison], kept, broken, choices)
                 rows = rows[~holds]
                 points[rows] = np.where(movable, step.take(), current)[~holds]
         return points, allowed
+
+    def _active(
+        self,
+        failing: Mask,
+        verdicts: Verdicts,
+        mended: dict[Comparison, Mask],
+        rows: NDArray[np.intp],
+        rng: np.random.Generator,
+    ) -> list[tuple[Comparison, Mask, Mask]]:
+        """The comparisons of this round, each with the rows that keep it and that break it."""
+        active = []
+        for comparison, needed in self._rules.condition.needed(failing, verdicts, rng):
+            kept, broken = needed, needed & ~verdicts[comparison].holds
+            if comparison.remainder:
+                kept = broken = broken & (rng.random(len(rows)) < REMAINDER_SHARE)
+            elif comparison.relation != "==":
+                mended[comparison][rows] |= broken
+                kept = needed & mended[comparison][rows]
+                if not comparison.linear:  # it may have ended far inside
+                    kept &= broken | (rng.random(len(rows)) < CURVED_SHARE)
+            if kept.any():
+                active.append((comparison, kept, broken))
+        if len(active) > MAX_ACTIVE:
+            urgency = np.array([broken.sum() + 0.1 * kept.sum() for _, kept, broken in active])
+            chosen = np.argsort(-urgency * rng.random(len(active)))[:MAX_ACTIVE]
+            return [active[i] for i in chosen]
+        return active
 
     def _choices(self, comparison: Comparison) -> Array | None:
         """The choices that satisfy a comparison which names one Categorical and nothing else."""
@@ -158,7 +179,7 @@ class _Round:
             return np.maximum(gap + 0.499 * stride, stride), sloped  # to round to the inside
         return np.copysign(np.maximum(np.abs(gap), stride), gap), sloped
 
-    def _redraw(self, rows: np.ndarray, columns: np.ndarray) -> None:  # type: ignore[type-arg]
+    def _redraw(self, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> None:
         """Any choice; for a number, a jump of any length, which may well end on a bound."""
         rng, count = self._rng, len(rows)
         widths = np.broadcast_to(self._widths, self._points.shape)[rows, columns]
@@ -176,14 +197,10 @@ class _Round:
         return self._units.nearest(np.where(np.isfinite(moved), moved, self._points))
 
     def _shortest(self) -> Array:
-        rng, chosen = self._rng, list(range(len(self._gaps)))
-        if len(chosen) > MAX_ACTIVE:
-            chosen = rng.permutation(chosen)[:MAX_ACTIVE].tolist()
-        slopes = np.stack([self._slopes[i] for i in chosen], 1)
-        gaps = np.stack([self._gaps[i] for i in chosen], 1)
+        slopes, gaps = np.stack(self._slopes, 1), np.stack(self._gaps, 1)
         # A parameter on a bound stays if it is pushed outward, and in half of the rows anyhow.
         push = np.einsum("nm,nmk->nk", np.sign(gaps), slopes)
-        stays = rng.random((len(gaps), 1)) < 0.5
+        stays = self._rng.random((len(gaps), 1)) < 0.5
         walled = self._at_low & ((push >= 0) | stays) | self._at_high & ((push <= 0) | stays)
         mobility = np.where(self._eager, 1.0, RELUCTANT) * np.where(walled, RELUCTANT, 1.0)
         mobility[self._at_low & (push > 0) | self._at_high & (push < 0)] = RELUCTANT**2
@@ -195,8 +212,8 @@ class _Round:
         usable = (lengths > 0) & (lengths < np.inf)
         jacobian = np.where(usable[..., None], jacobian / lengths[..., None], 0.0)
         multipliers = np.where(usable, gaps / lengths, 0.0)
-        if len(chosen) > 1:
-            gram = jacobian @ jacobian.transpose(0, 2, 1) + DAMPING * np.eye(len(chosen))
+        if len(self._gaps) > 1:
+            gram = jacobian @ jacobian.transpose(0, 2, 1) + DAMPING * np.eye(len(self._gaps))
             multipliers = np.linalg.solve(gram, multipliers[..., None])[..., 0]
         step: Array = -mobility * np.einsum("nm,nmk->nk", multipliers, jacobian)
         return step

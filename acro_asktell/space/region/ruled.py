@@ -20,15 +20,18 @@ from acro_asktell.space.region.rules import Rules
 from acro_asktell.space.region.units import Units, unconditional
 from acro_asktell.space.space import Array, Space, Values
 
-PROJECT_ROUNDS = 8  # of repair, at most, in `project`
-PROJECT_SHARE = 0.75  # the share of allowed rows that ends it sooner
+PROJECT_ROUNDS = 6  # of repair, at most, in `project`
+PROJECT_SHARE = 0.7  # the share of allowed rows that ends it sooner
 INWARD_SHARE = 0.3  # of repaired rows, which lie on the boundary, that move on to the inside
 POPULATION = 128  # points that search, or walk, together
 SEARCH_ROUNDS = 50  # of repair from random points
-SEARCH_EFFORT = 3_000  # fresh starts times the steps of the rules, before a search gives up
+SEARCH_EFFORT = 3_000  # fresh starts times the cost of the rules, before a search gives up
 SEARCH_STARTS = 20  # and the most fresh starts
-WALK_STEPS = 60
+DIGITS = (8, 11)  # a repaired value keeps the fewest with which it is allowed
+WALK_STEPS = 80
+AXIS_SHARE = 0.4  # of the walk's moves, which go along one axis
 POLISH_ROUNDS = 4
+FINE_GRID = 1e10  # levels past which a value may change by a step on its way to a coordinate
 
 
 class RuledRegion(Region):
@@ -39,6 +42,7 @@ class RuledRegion(Region):
         self._repair = Repair(rules, self._units)
         self._seeds: Array | None = None
         self._continuous = ~rules.space.discrete
+        self._fine_grid = bool((rules.space.levels[rules.space.discrete] > FINE_GRID).any())
         self._equalities = [
             comparison
             for comparison in rules.comparisons
@@ -49,10 +53,13 @@ class RuledRegion(Region):
         return RuledRegion, (self._space, self._rules)
 
     def allows(self, structures: Array) -> Mask:
-        parts = structures[..., self._columns]
-        return self._allows(parts.reshape(-1, len(self._columns))).reshape(parts.shape[:-1])
+        points = self._units.points(structures[..., self._columns].reshape(-1, len(self._columns)))
+        return self._rules.hold(points).reshape(structures.shape[:-1])
 
     def _allows(self, parts: Array) -> Mask:
+        """Which parts will be allowed, once they are canonical."""
+        if self._fine_grid:
+            parts = self._rules.space.canonical(parts)
         return self._rules.hold(self._units.points(parts))
 
     def project(self, structures: Array, anchors: Array, rng: np.random.Generator) -> Array:
@@ -94,8 +101,14 @@ class RuledRegion(Region):
     ) -> tuple[Array, Mask]:
         before = self._units.latent(parts)
         after, _ = self._repair(before, rng, rounds, enough)
-        parts = np.where(after == before, parts, self._units.structures(after))
-        return parts, self._allows(parts)
+        versions = [after]
+        if self._continuous.any():
+            # Two moves to the same corner must give the same point, or both would be evaluated.
+            versions = [*(self._units.rounded(after, digits) for digits in DIGITS), after]
+        tries = np.where(after == before, parts, self._units.structures(np.array(versions)))
+        allowed = self._allows(tries.reshape(-1, parts.shape[1])).reshape(len(tries), -1)
+        first = allowed.argmax(0), np.arange(len(parts))
+        return tries[first], allowed[first]
 
     def find_seeds(self) -> Array:
         """Some allowed parts, the same each time, or else a ValueError."""
@@ -111,14 +124,15 @@ class RuledRegion(Region):
         listed = self._list(self._rules.space, self._columns)
         if listed is not None and len(listed):
             return self._filled(rng.permutation(listed)[:POPULATION], rng)
+        tried = self._units.points(np.vstack([parts, self._random(POPULATION, rng)]))
         verdict = "found no point that obeys" if listed is None else "no point obeys"
         raise ValueError(
-            f"{verdict} {self._rules.blame(self._units.points(parts))}; "
+            f"{verdict} {self._rules.blame(tried)}; "
             "check the rules against each other, and against the parameters' bounds and steps"
         )
 
     def _starts(self) -> int:
-        return min(max(SEARCH_EFFORT // self._rules.step_count, 1), SEARCH_STARTS)
+        return min(max(SEARCH_EFFORT // self._rules.cost, 1), SEARCH_STARTS)
 
     def _random(self, count: int, rng: np.random.Generator) -> Array:
         return rng.random((count, len(self._columns)))
@@ -134,7 +148,12 @@ class RuledRegion(Region):
             parts = np.vstack([parts[allowed], mended[found]])
             if len(parts) < size / 4:
                 parts = np.vstack([parts, self.find_seeds()])
-            parts = self._walk(np.resize(parts, (size, parts.shape[1])), rng)
+            parts = np.resize(parts, (size, parts.shape[1]))
+            if (far := (parts < 0) | (parts > 1)).any():  # all came to the same end of the region
+                jolted = self._rules.space.clip(parts + far * rng.uniform(-2, 2, far.shape))
+                mended, found = self._mend(jolted, rng, SEARCH_ROUNDS, 0.9)
+                parts[found] = mended[found]
+            parts = self._walk(parts, rng)
         structures = rng.random((count, self._space.size))
         structures[:, self._columns] = rng.permutation(parts)[:count]
         return self._space.canonical(structures)
@@ -148,11 +167,13 @@ class RuledRegion(Region):
         space, (count, size) = self._rules.space, parts.shape
         low = np.where(parts.min(0) < 0, np.maximum(parts.min(0) - 1, space.lower), 0.0)
         high = np.where(parts.max(0) > 1, np.minimum(parts.max(0) + 1, space.upper), 1.0)
-        for _ in range(WALK_STEPS):
+        for step in range(WALK_STEPS):
             first, second = rng.integers(count, size=(2, count))
             moves = (parts[first] - parts[second]) * rng.random((count, 1)) ** 2
+            if not step:  # from a corner, hardly any other direction leads inside
+                moves = (parts.mean(0) - parts) * rng.uniform(0, 0.7, (count, 1))
             moves[:, space.categorical] = 0.0
-            rows = np.flatnonzero(rng.random(count) < 0.25)
+            rows = np.flatnonzero(rng.random(count) < (AXIS_SHARE if step else 0))
             moves[rows] = 0.0
             lengths = rng.standard_normal(len(rows)) * 1e-3 ** (rng.random(len(rows)) ** 2)
             moves[rows, rng.integers(size, size=len(rows))] = lengths
@@ -176,7 +197,7 @@ class RuledRegion(Region):
             points = self._units.points(structures[:, own])
             return np.asarray(self._rules.each_holds(points, {columns[i] for i in settled}).all(0))
 
-        return list_grid(space, keeps, own, self._rules.step_count // 4)
+        return list_grid(space, keeps, own, self._rules.cost // 4)
 
     def exact(self, structure: Array) -> Values | None:
         if not self._continuous.any():
@@ -227,6 +248,7 @@ class RuledRegion(Region):
         given = np.array(guess, float)[self._columns]
         free = np.isnan(given)
         settled = {column for column, value in enumerate(guess) if value is not None}
+        settled |= self._space.drop_inactive(guess.copy())
         if blamed := self._rules.blame(self._units.active(given[None]), settled):
             raise ValueError(f"this point breaks {blamed}")
         for start in range(self._starts() + 1):
@@ -241,6 +263,8 @@ class RuledRegion(Region):
         points = rng.permutation(points[allowed])
         point = points[np.isnan(points[:, ~free]).sum(1).argmin()]  # keep what was given active
         if self._equalities:
+            rounded = np.where(free, self._units.rounded(point[None], DIGITS[-1]), point)
+            point = rounded[0] if self._rules.hold(rounded)[0] else point
             point = self._polish(point, free & self._continuous)
         drawn = unconditional(self._space).values(rng.random(self._space.size))
         others = [d if value is None else value for d, value in zip(drawn, guess, strict=True)]

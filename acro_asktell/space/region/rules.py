@@ -37,7 +37,8 @@ class Rules:
         self.space = Space({name: space.parameters[name] for name in names}) if named else space
         binder = Binder(self.space)
         self.condition = Junction([binder.bind(rule) for rule in self._parsed], every=True)
-        self.comparisons, self.step_count = binder.comparisons, binder.step_count
+        self.comparisons = binder.comparisons
+        self.cost = sum(comparison.cost for comparison in self.comparisons)
         self._named = [{position[name] for name in rule.names} for rule in self._parsed]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -57,8 +58,7 @@ class Rules:
         return holds
 
     def blame(self, points: Array, settled: set[int] | None = None) -> str:
-        """Words for a rule that all these points break, or else for those that some do."""
-        holds = self.each_holds(points, settled)
-        never, not_always = np.flatnonzero(~holds.any(1)), np.flatnonzero(~holds.all(1))
-        blamed = [str(self._parsed[i]) for i in (never[:1] if never.size else not_always)]
+        """Words for the rules that these points break, the most often broken first."""
+        shares = self.each_holds(points, settled).mean(1)
+        blamed = [str(self._parsed[i]) for i in shares.argsort(kind="stable") if shares[i] < 1]
         return " together with ".join(blamed[:5]) + (" and more" if len(blamed) > 5 else "")

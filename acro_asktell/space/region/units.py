@@ -52,13 +52,13 @@ class Units:
     def structures(self, points: Array) -> Array:
         t = np.where(self.space.discrete, (points - self._anchor) / self._stride, points)
         if self._any_log:
-            t[:, self._log] = np.log(points[:, self._log])
+            t[..., self._log] = np.log(points[..., self._log])
         structures = self.space.clip((t - self._origin) / self._span)
         structures = np.where(points <= self.low, self.space.lower, structures)
         return np.where(points >= self.high, self.space.upper, structures)
 
     def clip(self, points: Array) -> Array:
-        return np.minimum(np.maximum(points, self.low), self.high)
+        return np.asarray(np.minimum(np.maximum(points, self.low), self.high))
 
     def nearest(self, points: Array) -> Array:
         """The nearest values that the parameters can take."""
@@ -67,6 +67,14 @@ class Units:
             return points
         steps = np.rint((points - self._anchor) / self._stride)
         return self._from_codes(np.where(self.space.discrete, steps, points))
+
+    def rounded(self, points: Array, digits: int) -> Array:
+        """Continuous values off their bounds, to so many digits of their range."""
+        with np.errstate(all="ignore"):
+            scale = 10 ** (digits - np.floor(np.log10(self.widths(points))))
+            rounded = np.rint(points * scale) / scale
+        inner = (points > self.low) & (points < self.high) & np.isfinite(rounded)
+        return np.where(inner & ~self.space.discrete, self.clip(rounded), points)
 
     def widths(self, points: Array) -> Array:
         """How far each value would move for a step of 1 in its coordinate."""
