@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import math
+from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
@@ -29,6 +30,7 @@ class Binder:
         self._optional = {condition.child for condition in space.conditions}
         self.comparisons: list[Comparison] = []
         self._step_count = 0
+        self._numbers = cache(_numbers)
 
     def bind(self, rule: Rule) -> Condition:
         self._rule = rule
@@ -41,7 +43,7 @@ class Binder:
             parts = [self._condition(part, negated) for part in node.values]
             return Junction(parts, every=isinstance(node.op, ast.And) != negated)
         if not isinstance(node, ast.Compare):  # a bare name, which is true unless it is 0
-            if (axis := self._choices(node)) and not np.isfinite(_numbers(axis)).all():
+            if (axis := self._choices(node)) and not np.isfinite(self._numbers(axis)).all():
                 raise self._rule.error(node, f"compare {axis.name} with one of its choices")
             zero = ast.copy_location(ast.Constant(0), node)
             return self._compare(node, "==" if negated else "!=", zero)
@@ -122,7 +124,7 @@ class Binder:
     def _parameter(self, steps: list[Step], node: ast.Name) -> int:
         axis = self._axes[column := self._column[node.id]]
         if isinstance(axis, ChoiceAxis):
-            numbers = _numbers(axis)
+            numbers = self._numbers(axis)
             if np.isnan(numbers).all():
                 raise self._rule.error(
                     node, f"{axis.name} is no number; compare it with its choices by ==, != or in"

@@ -13,11 +13,12 @@ import numpy as np
 
 from acro_asktell.space.region.formula import Mask
 from acro_asktell.space.region.listing import list_grid
-from acro_asktell.space.region.logic import Verdicts
+from acro_asktell.space.region.polish import polish
 from acro_asktell.space.region.region import Region
 from acro_asktell.space.region.repair import Repair
 from acro_asktell.space.region.rules import Rules
 from acro_asktell.space.region.units import Units, unconditional
+from acro_asktell.space.region.walk import walk
 from acro_asktell.space.space import Array, Space, Values
 
 PROJECT_ROUNDS = 6  # of repair, at most, in `project`
@@ -28,9 +29,6 @@ SEARCH_ROUNDS = 50  # of repair from random points
 SEARCH_EFFORT = 3_000  # fresh starts times the cost of the rules, before a search gives up
 SEARCH_STARTS = 20  # and the most fresh starts
 DIGITS = (8, 11)  # a repaired value keeps the fewest with which it is allowed
-WALK_STEPS = 80
-AXIS_SHARE = 0.4  # of the walk's moves, which go along one axis
-POLISH_ROUNDS = 4
 FINE_GRID = 1e10  # levels past which a value may change by a step on its way to a coordinate
 
 
@@ -43,11 +41,6 @@ class RuledRegion(Region):
         self._seeds: Array | None = None
         self._continuous = ~rules.space.discrete
         self._fine_grid = bool((rules.space.levels[rules.space.discrete] > FINE_GRID).any())
-        self._equalities = [
-            comparison
-            for comparison in rules.comparisons
-            if comparison.relation == "==" and self._continuous[comparison.columns].any()
-        ]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RuledRegion, (self._space, self._rules)
@@ -153,34 +146,10 @@ class RuledRegion(Region):
                 jolted = self._rules.space.clip(parts + far * rng.uniform(-2, 2, far.shape))
                 mended, found = self._mend(jolted, rng, SEARCH_ROUNDS, 0.9)
                 parts[found] = mended[found]
-            parts = self._walk(parts, rng)
+            parts = walk(self._rules.space, self._allows, parts, rng)
         structures = rng.random((count, self._space.size))
         structures[:, self._columns] = rng.permutation(parts)[:count]
         return self._space.canonical(structures)
-
-    def _walk(self, parts: Array, rng: np.random.Generator) -> Array:
-        """Spread allowed parts from the boundary over the inside, by a random walk.
-
-        A move is a share of the difference between two of them, so it takes the region's own shape
-        and size, and keeps linear equalities. Some move along one axis, to leave a flat start.
-        """
-        space, (count, size) = self._rules.space, parts.shape
-        low = np.where(parts.min(0) < 0, np.maximum(parts.min(0) - 1, space.lower), 0.0)
-        high = np.where(parts.max(0) > 1, np.minimum(parts.max(0) + 1, space.upper), 1.0)
-        for step in range(WALK_STEPS):
-            first, second = rng.integers(count, size=(2, count))
-            moves = (parts[first] - parts[second]) * rng.random((count, 1)) ** 2
-            if not step:  # from a corner, hardly any other direction leads inside
-                moves = (parts.mean(0) - parts) * rng.uniform(0, 0.7, (count, 1))
-            moves[:, space.categorical] = 0.0
-            rows = np.flatnonzero(rng.random(count) < (AXIS_SHARE if step else 0))
-            moves[rows] = 0.0
-            lengths = rng.standard_normal(len(rows)) * 1e-3 ** (rng.random(len(rows)) ** 2)
-            moves[rows, rng.integers(size, size=len(rows))] = lengths
-            moved = parts + moves
-            inside = ((moved >= low) & (moved <= high)).all(1) & self._allows(moved)
-            parts = np.where(inside[:, None], moved, parts)
-        return parts
 
     def listing(self) -> Array | None:
         return self._listing
@@ -203,11 +172,11 @@ class RuledRegion(Region):
         if not self._continuous.any():
             return None
         point = self._units.points(structure[None, self._columns])[0]
-        if self._equalities:
-            point = self._polish(point, self._continuous)
+        if self._rules.equalities:
+            point = polish(self._rules, self._units, point, self._continuous)
         plain = self._space.values(structure)
         values = self._with(plain, point)
-        return values if self._equalities or values != plain else None
+        return values if self._rules.equalities or values != plain else None
 
     def _with(self, values: Values, point: Array) -> Values:
         """The values, with those of the point in the columns that it has."""
@@ -216,33 +185,6 @@ class RuledRegion(Region):
             whole = self._space.axes[column].integer
             values[column] = None if value != value else int(value) if whole else value
         return values
-
-    def _polish(self, point: Array, free: Mask) -> Array:
-        """Move one `free` parameter after another by a hair, until the equalities hold exactly."""
-        tries, best = point[None], 0
-        with np.errstate(all="ignore"):
-            for left in range(POLISH_ROUNDS, -1, -1):
-                verdicts: Verdicts = {}
-                holds, _ = self._rules.condition.judge(tries, verdicts)
-                met = [e for e in self._equalities if e in verdicts and verdicts[e].holds[0]]
-                gaps = np.nan_to_num(
-                    np.reshape([verdicts[e].results[-1] for e in met], (len(met), len(tries)))
-                )
-                misses = np.count_nonzero(gaps, 0) + np.tanh(np.abs(gaps).sum(0)) / 2
-                best = int(np.where(holds, misses, np.inf).argmin())
-                if not left or not misses[best] or (len(tries) > 1 and not best):
-                    break
-                point, shifts = tries[best], []
-                for equality, gap in zip(met, gaps[:, best], strict=True):
-                    slopes = equality.slopes(verdicts[equality].results, tries.shape)[best]
-                    shift = -gap / slopes
-                    small = np.abs(shift) <= 1e-6 * np.abs(point)
-                    shifts.append(np.diag(np.where(small, shift, 0.0))[free & small & (gap != 0)])
-                moves = np.vstack(shifts)
-                bits = np.where(moves != 0, np.spacing(point), 0.0)
-                moved = point + np.vstack([moves, moves + bits, moves - bits])
-                tries = np.vstack([point, self._units.clip(moved)])
-        return np.asarray(tries[best])
 
     def complete(self, guess: Values, rng: np.random.Generator) -> Values:
         given = np.array(guess, float)[self._columns]
@@ -262,10 +204,10 @@ class RuledRegion(Region):
             raise ValueError(f"found no way to complete this point for {self._rules.blame(points)}")
         points = rng.permutation(points[allowed])
         point = points[np.isnan(points[:, ~free]).sum(1).argmin()]  # keep what was given active
-        if self._equalities:
+        if self._rules.equalities:
             rounded = np.where(free, self._units.rounded(point[None], DIGITS[-1]), point)
             point = rounded[0] if self._rules.hold(rounded)[0] else point
-            point = self._polish(point, free & self._continuous)
+            point = polish(self._rules, self._units, point, free & self._continuous)
         drawn = unconditional(self._space).values(rng.random(self._space.size))
         others = [d if value is None else value for d, value in zip(drawn, guess, strict=True)]
         values = self._with(others, point)

@@ -38,6 +38,11 @@ class Rules:
         binder = Binder(self.space)
         self.condition = Junction([binder.bind(rule) for rule in self._parsed], every=True)
         self.comparisons = binder.comparisons
+        self.equalities = [  # those with a continuous parameter
+            comparison
+            for comparison in self.comparisons
+            if comparison.relation == "==" and not self.space.discrete[comparison.columns].all()
+        ]
         self.cost = sum(comparison.cost for comparison in self.comparisons)
         self._named = [{position[name] for name in rule.names} for rule in self._parsed]
 
