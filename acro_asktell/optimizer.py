@@ -4,19 +4,30 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from threading import RLock
 from typing import Any
 
+from acro_asktell.campaign import insight
 from acro_asktell.campaign import state as states
 from acro_asktell.campaign.campaign import Campaign
 from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.campaign.history import History
+from acro_asktell.campaign.insight import Prediction
 from acro_asktell.campaign.options import Options
 from acro_asktell.campaign.point import Point
-from acro_asktell.campaign.reading import read_constraints, read_id, read_ticket
+from acro_asktell.campaign.reading import (
+    read_constraints,
+    read_errors,
+    read_id,
+    read_step,
+    read_ticket,
+)
+from acro_asktell.campaign.related import read_related
 from acro_asktell.campaign.snapshot import Snapshot, take_snapshot
-from acro_asktell.campaign.variants import check_settings
+from acro_asktell.campaign.variants import check_settings, need_auto
 from acro_asktell.checks import flag, whole
+from acro_asktell.observations.objectives import Objectives, read_objectives
 from acro_asktell.observations.observation import Observation
 from acro_asktell.reactor.protocol import NO_TICKET
 from acro_asktell.space import Categorical, Parameter, Space, SpaceLike
@@ -33,6 +44,11 @@ class ACRO:
         maximize: Whether higher values are better.
         settings: Overrides of a published variant's parameters, such as {"population": 10}.
         history: False keeps no results but the best, for runs of millions of evaluations.
+        objectives: Names and directions, such as {"error": "min", "speed": "max"}. A pair such
+            as ("min", 50) adds a limit, past which a result is of no interest.
+        related: Earlier studies to learn from: optimizers, outcomes, paths of checkpoints, or
+            lists of (params, value) pairs. Their results never count as this study's.
+        noisy: The same point gives other values each time, so a repeat may be worth its cost.
 
     A call that raises `ValueError` or `TypeError` changes nothing. Threads may share one object.
     """
@@ -47,6 +63,9 @@ class ACRO:
         maximize: bool = False,
         settings: Mapping[str, float] | None = None,
         history: bool = True,
+        objectives: Mapping[str, str | tuple[str, float]] | None = None,
+        related: Sequence[Any] | None = None,
+        noisy: bool = False,
     ) -> None:
         options = Options(
             variant,
@@ -55,8 +74,23 @@ class ACRO:
             None if budget is None else whole(budget, "budget", 1),
             flag(maximize, "maximize"),
             flag(history, "history"),
+            None if objectives is None else read_objectives(objectives),
+            flag(noisy, "noisy"),
         )
-        self._campaign = Campaign(Space(space), options)
+        if objectives is not None and options.maximize:
+            raise ValueError(
+                'objectives= has the directions, as in {"yield": "max"}; drop maximize='
+            )
+        checked, goals = Space(space), Objectives(options.objectives, options.maximize)
+        options = replace(options, related=read_related(related, checked, goals, _opened))
+        wanted = {
+            "a second objective": goals.count > 1,
+            "related=": options.related,
+            "noisy=": noisy,
+        }
+        for feature in filter(wanted.get, wanted):
+            need_auto(variant, feature)
+        self._campaign = Campaign(checked, options)
         self._lock = RLock()
 
     # The loop.
@@ -75,18 +109,21 @@ class ACRO:
         constraints: Any = None,
         params: Any = None,
         estimate: bool = False,
+        standard_error: Any = None,
     ) -> None:
         """Report a candidate's value. NaN or an infinity says that the evaluation failed.
 
         Args:
+            value: A number. With `objectives`, a dict by name or a sequence in their order.
             constraints: Numbers that must all be 0 or less for the point to be feasible.
             params: The point as it was really run, if that differs from what was asked.
             estimate: The value is a guess, say from a run that was stopped early. It guides
                 the search, but never becomes the best.
+            standard_error: How uncertain the value is, in the same form.
 
         Telling the same result again does nothing.
         """
-        told = self._observe(value, constraints, estimate)
+        told = self._observe(value, constraints, estimate, standard_error)
         with self._lock:
             self._settle(candidate, told, params)
 
@@ -105,12 +142,13 @@ class ACRO:
         constraints: Any = None,
         params: Any = None,
         estimate: bool = False,
+        standard_error: Any = None,
     ) -> None:
         """Replace a result that was told wrongly. Constraints and params stay unless given.
 
         The new value is a real result, even in place of an estimate, unless `estimate` is set.
         """
-        told = self._observe(value, constraints, estimate)
+        told = self._observe(value, constraints, estimate, standard_error)
         with self._lock:
             known, before = self._find(candidate)
             if before is None:
@@ -120,6 +158,36 @@ class ACRO:
             told.basis, told.curve = "estimate" if point.outside else told.basis, before.curve
             self._campaign = self._campaign.corrected(point, told)
 
+    # Learning curves.
+
+    def report(self, candidate: Candidate | int, step: float, value: Any) -> None:
+        """Record a candidate's value so far, such as its validation loss after an epoch.
+
+        With several objectives, `value` is a dict with any of them. A step that is reported
+        again starts the curve afresh from there.
+        """
+        at, values = read_step(step), self._campaign.objectives.read(value, partial=True)
+        with self._lock:
+            self._campaign.report(self._waiting(candidate).id, at, values)
+
+    def should_stop(self, candidate: Candidate | int) -> bool:
+        """Whether its reports say that a candidate will not become the best, or reach the front."""
+        with self._lock:
+            return insight.should_stop(self._campaign, self._waiting(candidate))
+
+    def stop(self, candidate: Candidate | int, *, constraints: Any = None) -> None:
+        """Close a candidate early. The search learns from its curve; it is never the best."""
+        limits = read_constraints(constraints)
+        with self._lock:
+            point, before = self._find(candidate)
+            if before is not None and before.basis == "stopped":
+                return
+            if (curve := self._campaign.curves.get(self._waiting(candidate).id)) is None:
+                raise ValueError(
+                    f"candidate {point.id} has no report; report() first, or abandon() it"
+                )
+            self._campaign.tell(point, Observation(curve.last(), limits, "stopped"))
+
     # Points from elsewhere.
 
     def enqueue(self, params: Any) -> None:
@@ -128,9 +196,11 @@ class ACRO:
             values, _ = self._campaign.space.read(params, partial=True, outside=False)
             self._campaign.guesses.append(values)
 
-    def add(self, params: Any, value: Any, *, constraints: Any = None) -> int:
+    def add(
+        self, params: Any, value: Any, *, constraints: Any = None, standard_error: Any = None
+    ) -> int:
         """Learn from a result that was never asked for. Returns the id that it gets."""
-        told = self._observe(value, constraints, False)
+        told = self._observe(value, constraints, False, standard_error)
         with self._lock:
             candidate = self.adopt(params)
             self._campaign.tell(point_of(candidate), told)
@@ -163,9 +233,14 @@ class ACRO:
     @property
     def best(self) -> Result | None:
         """The best feasible result, or None until there is one."""
+        self._need_one_objective("there is no one best", "see .front")
+        return next(iter(self.front), None)
+
+    @property
+    def front(self) -> list[Result]:
+        """The feasible results that no other is better than in every objective, oldest first."""
         campaign = self._campaign
-        entries = campaign.front.entries
-        return Result(*entries[0], campaign.objectives.names) if entries else None
+        return [Result(*entry, campaign.objectives.names) for entry in campaign.front.entries]
 
     @property
     def history(self) -> Sequence[Result]:
@@ -220,7 +295,15 @@ class ACRO:
 
     @property
     def maximize(self) -> bool:
-        return self._campaign.options.maximize
+        return self._campaign.objectives.signs == [-1]
+
+    @property
+    def objectives(self) -> dict[str, str | tuple[str, float]] | None:
+        return dict(self._campaign.options.objectives or {}) or None
+
+    @property
+    def noisy(self) -> bool:
+        return self._campaign.options.noisy
 
     def snapshot(self) -> Snapshot:
         """The reactor's population, energies and step size now."""
@@ -234,8 +317,47 @@ class ACRO:
             return [take_snapshot(replay.reactor) for _ in replay.retell(self._campaign.archive)]
 
     def __repr__(self) -> str:
-        best = self.best and self.best.value
-        return f"<ACRO {self.variant}: {self.told} told, {len(self.open)} open, best {best}>"
+        front, several = self.front, self._campaign.objectives.count > 1
+        best = f"front of {len(front)}" if several else f"best {front[0].value if front else None}"
+        return f"<ACRO {self.variant}: {self.told} told, {len(self.open)} open, {best}>"
+
+    # What the models believe. Asking changes nothing about later candidates.
+
+    def predict(self, params: Any) -> Prediction:
+        """What a new result at this point would be. It needs five results with a value."""
+        with self._lock:
+            space = self._campaign.space
+            values, _ = space.read(params, partial=False, outside=False)
+            return insight.predict(self._campaign, space.structure(values))
+
+    def recommend(self) -> Any:
+        """A `Recommendation`: the tried point whose true mean is believed best.
+
+        With several objectives it is a list of them, the believed front.
+        """
+        with self._lock:
+            found = insight.recommend(self._campaign)
+            return found if self._campaign.objectives.count > 1 else found[0]
+
+    def importance(self, *, objective: str | None = None) -> dict[str, float]:
+        """Each parameter's share of the objective's variation over the space, largest first."""
+        if objective is None:
+            self._need_one_objective("importance is of one", "name it with objective=")
+        with self._lock:
+            position = 0 if objective is None else self._campaign.objectives.position(objective)
+            return insight.importance(self._campaign, position)
+
+    def expected_gain(self) -> float:
+        """By how much the model expects the best next result to beat the recommendation."""
+        self._need_one_objective("a gain is of one", "watch plot.hypervolume instead")
+        with self._lock:
+            return insight.expected_gain(self._campaign)
+
+    @property
+    def trust(self) -> list[float]:
+        """For each related study: the chance that it is of help, given the results so far."""
+        with self._lock:
+            return insight.trust(self._campaign)
 
     # Stopping and going on.
 
@@ -280,7 +402,7 @@ class ACRO:
 
     # Reading arguments, and looking things up.
 
-    def _observe(self, value: Any, constraints: Any, estimate: Any) -> Observation:
+    def _observe(self, value: Any, constraints: Any, estimate: Any, error: Any) -> Observation:
         objectives = self._campaign.objectives
         if type(value) is float and objectives.count == 1:
             told = Observation((value,))
@@ -290,9 +412,15 @@ class ACRO:
             told = Observation(objectives.read(value))
         if constraints is not None:
             told.constraints = read_constraints(constraints)
+        if error is not None:
+            told.errors = read_errors(error, objectives)
         if estimate is not False and flag(estimate, "estimate"):
             told.basis = "estimate"
         return told
+
+    def _need_one_objective(self, cause: str, cure: str) -> None:
+        if (count := self._campaign.objectives.count) > 1:
+            raise ValueError(f"this study has {count} objectives, and {cause}; {cure}")
 
     def _settle(self, candidate: Candidate | int, told: Observation, params: Any) -> None:
         known, before = self._find(candidate)
@@ -346,6 +474,14 @@ class ACRO:
         if values == known.values():
             return known
         return self._campaign.point(known.id, NO_TICKET, values)
+
+
+def _opened(study: Any) -> Campaign | None:
+    """The campaign behind a checkpoint's path, an outcome or an optimizer."""
+    if isinstance(study, str | os.PathLike):
+        study = ACRO.load(study)
+    optimizer = getattr(study, "optimizer", study)
+    return campaign_of(optimizer) if isinstance(optimizer, ACRO) else None
 
 
 def campaign_of(optimizer: ACRO) -> Campaign:

@@ -11,7 +11,15 @@ from acro_asktell.cli.arguments import build_parser
 
 MODULES = ["acro_asktell", "acro_asktell.plot", "acro_asktell.cec", "acro_optuna", "acro_nevergrad"]
 PINNED = Path(__file__).parent / "fixtures" / "public_names.txt"
-RETURNED_ONLY = {"Candidate", "Result", "Outcome", "Snapshot", "Problem"}  # users never make one
+RETURNED_ONLY = {
+    "Candidate",
+    "Result",
+    "Outcome",
+    "Snapshot",
+    "Problem",
+    "Prediction",
+    "Recommendation",
+}  # users never make one
 
 
 def signature(function):

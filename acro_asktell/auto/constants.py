@@ -14,22 +14,44 @@ class Constants:
     short_results: int = 150
     short_results_coarse: int = 1000  # with a choice, a condition or a coarse grid
     coarse_levels: int = 30  # with fewer values, differences do little for a parameter
-    short_dimensions: int = 150
-    overrun: float = 1.5  # a budget within this factor of the handover is not worth one
+    overrun: float = 2.0  # a budget within this factor of the handover is not worth one
+    # With more than this many results a parameter still to come, the long run starts from scratch.
+    fresh_start: int = 50
+    outage: int = 10  # this many failures in a row, once over, are put down to an outside cause
+    era: int = 5  # this many results without a parameter, and then all with it: it has been added
 
     # Its opening.
     design_limits: tuple[int, int] = (5, 7)  # points: one more than there are parameters
+    family_design: int = 3  # the same in each of several families
+    related_bests: int = 3  # points that were good in earlier studies, which come first
+    related_design: int = 2  # and the design that follows them
     # The share of a continuous range that the design covers. In many dimensions a random point
     # lies near some wall, and further from almost everything than a central one.
     design_width: float = 0.55
     spread_tries: int = 16  # random points, of which the loneliest is taken
 
+    # Whose turn it is. A family's comes when (results + idle ones) * rank^a / size^b is least.
+    families: bool = True  # whether each has molecules and a model of its own
+    rank_power: float = 1.0
+    size_power: float = 1.0
+    idle_weight: float = 1.0
+    # A gain ends a molecule's idling if it is this share of the gap to the best of all, which
+    # counts as at least `least_gap` of the gap between that and the median.
+    real_gain: float = 0.1
+    least_gap: float = 0.01
+
     # Its reactions.
-    population: int = 3  # what the feedback steers toward
-    change_rate: float = 0.25  # share of reactions that are a decomposition or a synthesis
-    collision_rate: float = 0.15  # share of the others that are inter-molecular
-    leader_share: float = 0.75  # chance that the best molecule reacts; if not, so for the next
-    kinetic_cap: float = 0.5  # on a molecule's kinetic energy, in spreads of the population
+    leader_share: float = 0.75  # chance that a move starts from the best result; if not, the next
+    collision_rate: float = 0.15  # share of inter-molecular collisions, where there is a partner
+    long_share: float = 0.15  # of the leader's moves take the long step
+    leader_patience: int = 10  # idle collisions, plus one a parameter, before it may decompose
+    scout_patience: int = 4  # the same, plus one for two parameters, before a scout is retired
+    scout_share: float = 0.4  # the most that goes to other basins, of a family's turns
+    lonely_share: float = (
+        0.5  # of decompositions go where nothing was tried, whatever the model says
+    )
+    basin: float = 0.15  # its radius, as the root mean square over the parameters
+    front_size: int = 60  # molecules in a family, with several objectives
 
     # Their products.
     products: int = 200  # of one reaction, for the catalyst to choose from
@@ -56,8 +78,31 @@ class Constants:
     local_window: int = 40
     local_share: float = 0.4
     local_reach: float = 0.5  # of its window's squared radius
-    failure_weight: float = 3.0  # on its chance, as a failure teaches less than a bad value
+    model_parameters: int = 40  # with more, the model gets those that seem to matter
     exploration: float = 0.8  # on the deviation; plain expected improvement explores too much
+    trailing_exploration: float = 2.0  # the same for a family that is behind
+    # A failure teaches less than a bad value, so its chance counts more, and more again for each
+    # one among the latest results.
+    failure_weight: float = 3.0
+    caution: float = 3.0
+    caution_window: int = 8
+    # No candidate comes this close to an open one. The distance shrinks after so many results.
+    clearance: float = 0.02
+    clearance_results: int = 60
+    overdue: int = 3  # later results, beside two for each open one, that make a candidate lost
+    exact_objectives: int = 3  # with more, each ask weighs them at random and models the one sum
+    scored_front: int = 30  # members of the front against which a gain is measured
+    corner_margin: float = 0.1  # of the results' range: where hypervolume ends, past the worst
+    front_linear: float = 0.8  # share of the front over which a warp stays linear
+
+    # Learning curves.
+    finished_curves: int = 3  # before any is stopped
+    stopped_curves: int = 200  # the latest, which get a forecast
+    hope: float = 2.0  # a curve goes on while this many deviations would take it to the front
+    reliability: float = 0.15  # and while early values correlate less than this with the results
+    first_rung: int = 1
+    forecast_doubt: float = 0.55  # the share of its deviation that a forecast has in the model
+    forecast_margin: float = 0.3  # in deviations: how far it stays behind the best, at least
 
     # The long run: its epochs. Lengths and patience are in results per parameter.
     first_length: int = 100  # without a budget

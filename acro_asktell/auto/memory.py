@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from acro_asktell.catalyst.evidence import OK, STOPPED, UNCOUNTED, Evidence
+from acro_asktell.catalyst.evidence import OK, STOPPED, UNCOUNTED, Evidence, Rows
+from acro_asktell.observations.curve import outline
 from acro_asktell.observations.objectives import Objectives
 from acro_asktell.observations.observation import Observation
 from acro_asktell.reactor.protocol import Product
@@ -27,25 +28,34 @@ class Memory:
     objectives: int
     count: int = 0
     constraints: int = 0  # columns in use
-    curves: dict[int, Array] = field(default_factory=dict)
+    curves: dict[int, Array] = field(default_factory=dict)  # outlines, by id, in the user's units
 
     @classmethod
     def empty(cls, size: int, objectives: int) -> Memory:
         return cls(np.full((16, LOSSES + 2 * objectives + size), np.nan), objectives)
 
+    @property
+    def is_full(self) -> bool:
+        return self.count >= CAPACITY
+
+    def forget(self, precious: Rows) -> None:
+        """Drop the older half, but for these rows."""
+        kept = np.union1d(precious, np.arange(self.count - CAPACITY // 2, self.count))
+        self.count = len(kept)
+        self.rows[: self.count], self.rows[self.count :] = self.rows[kept], np.nan
+        ids = set(self.rows[: self.count, 0].tolist())
+        self.curves = {id: curve for id, curve in self.curves.items() if id in ids}
+
     def add(self, product: Product, told: Observation, objectives: Objectives) -> None:
         if self.count == len(self.rows):
-            kept = self.rows[-CAPACITY // 2 :]
-            self.rows, self.count = np.vstack([kept, np.full_like(kept, np.nan)]), len(kept)
+            self.rows = np.vstack([self.rows, np.full_like(self.rows, np.nan)])
         row, errors = self.rows[self.count], LOSSES + self.objectives
-        row[0], row[LOSSES], row[errors + self.objectives :] = (
-            product.id,
-            product.loss,
-            product.structure,
-        )
-        row[1] = (
-            OK if product.energy is not None else STOPPED if told.basis == "stopped" else UNCOUNTED
-        )
+        row[0], row[1], row[LOSSES] = product.id, OK, product.loss
+        row[errors + self.objectives :] = product.structure
+        if product.energy is None:
+            row[1] = STOPPED if told.basis == "stopped" else UNCOUNTED
+        if told.curve is not None:
+            self.curves[product.id] = outline(told.curve)
         if self.objectives > 1:
             row[LOSSES:errors] = objectives.losses(told.values)
         if told.errors:

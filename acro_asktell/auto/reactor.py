@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from acro_asktell.auto.answers import Answers
+from acro_asktell.auto.knowledge import Knowledge, Library
 from acro_asktell.auto.long.rates import first_rates
 from acro_asktell.auto.long.regime import LongRun
 from acro_asktell.auto.long.schedule import first_epoch, handover
@@ -13,13 +16,19 @@ from acro_asktell.auto.long.state import LongState
 from acro_asktell.auto.memory import Memory
 from acro_asktell.auto.novelty import Taken, any_free, is_used_up, point_key
 from acro_asktell.auto.short.regime import ShortRun, ShortState
+from acro_asktell.auto.stopping import Stopping
 from acro_asktell.auto.vessel import Contents, Task, Vessel
+from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.observations.curve import Curve
 from acro_asktell.observations.observation import Observation
+from acro_asktell.observations.source import representatives
 from acro_asktell.reactor.dice import RESERVE, generator
 from acro_asktell.reactor.ledger import Ledger
-from acro_asktell.reactor.protocol import Product, Ticket
+from acro_asktell.reactor.protocol import NO_TICKET, Product, Ticket
 from acro_asktell.space import Array
 from acro_asktell.storage.records import stored
+
+KEPT = 64  # of the best results, when the memory drops its older half
 
 
 @stored("contents short long")
@@ -36,9 +45,9 @@ class CatalysedReactor:
         self._handover = handover(task)
         contents = Contents(Memory.empty(task.space.size, task.objectives.count))
         self._vessel = Vessel(task, contents)
+        self.guard = self._vessel.guard
+        self._library = Library(self._vessel)
         self.state = State(contents, ShortState(task.constants.first_step))
-        if not self._handover:
-            self._hand_over()
 
     @property
     def state(self) -> State:
@@ -48,7 +57,36 @@ class CatalysedReactor:
     def state(self, state: State) -> None:
         vessel, self._state = self._vessel, state
         self._contents = vessel.contents = state.contents
-        self._regime = LongRun(vessel, state.long) if state.long else ShortRun(vessel, state.short)
+        self._regime: LongRun | ShortRun = (
+            LongRun(vessel, state.long) if state.long else ShortRun(vessel, state.short, self._know)
+        )
+        self._knowledge: Knowledge | None = None
+        self._stopping: Stopping | None = None
+        self._answers: Answers | None = None
+
+    # What can be asked of it. The answers hold until the next result, and change no state.
+
+    def _know(self) -> Knowledge:
+        if self._knowledge is None:
+            self._knowledge = Knowledge(self._vessel, self._library)
+        return self._knowledge
+
+    @property
+    def answers(self) -> Answers:
+        if self._answers is None:
+            self._answers = Answers(self._vessel, self._know(), self._library)
+        return self._answers
+
+    def should_stop(self, id: int, structure: Array, curve: Curve) -> bool:
+        if not any(map(math.isfinite, curve.latest())):
+            return True
+        if self._stopping is None:
+            self._stopping = Stopping(self._vessel, self._know(), self.answers)
+        return self._stopping.should_stop(id, structure, curve)
+
+    @property
+    def remembered(self) -> Evidence:
+        return self._contents.memory.last()
 
     @property
     def ledger(self) -> Ledger:
@@ -83,17 +121,56 @@ class CatalysedReactor:
             self._state.long.forecasts.pop(id, None)
 
     def absorb(self, product: Product, told: Observation) -> None:
-        contents = self._contents
+        contents, champion = self._contents, self._contents.champion
+        self._knowledge = self._stopping = self._answers = None
         self._take(product)
+        if contents.memory.is_full:
+            self._forget()
         contents.memory.add(product, told, self._task.objectives)
         contents.told += 1
-        if product.energy is not None and (
-            not contents.champion or product.loss < contents.champion.loss
-        ):
-            contents.champion = product
+        contents.informed += product.loss == product.loss
+        if told.basis == "stopped":  # only the short run has forecasts to put in their place
+            contents.informed = 0
+            if self._state.long:
+                self._start_afresh()
+        elif product.energy is not None:
+            if champion and self._is_outdated(champion, product):
+                return self._start_afresh()
+            if not champion or product.loss < champion.loss:
+                contents.champion = product
         self._regime.absorb(product)
-        if self._state.long is None and contents.told >= self._handover:
+        if self._state.long is None and contents.informed >= self._handover:
             self._hand_over()
+
+    def _forget(self) -> None:
+        told = self._contents.memory.last()
+        best = representatives(np.where(told.counted[:, None], told.losses, np.nan), KEPT, 0)
+        molecules = [] if self._state.long else list(self.ledger.molecules)[-8 * KEPT :]
+        self._contents.memory.forget(np.union1d(best, np.flatnonzero(np.isin(told.ids, molecules))))
+
+    def _is_outdated(self, champion: Product, product: Product) -> bool:
+        """Whether this is the first result with a parameter that the user has added."""
+        if self._task.objectives.count > 1 or not math.isnan(
+            champion.structure.dot(champion.structure)
+        ):
+            return False
+        gained = np.isnan(champion.structure) & ~np.isnan(product.structure)
+        if self._state.long and not (gained & ~self._vessel.conditional).any():
+            return False
+        return bool(gained.any()) and champion.id not in self._know().told.ids
+
+    def _start_afresh(self) -> None:
+        """Go back to the short run, with a molecule at the best result of each family."""
+        contents, told = self._contents, self._know().told
+        told = told.take(told.counted)
+        told = told.take(told.order())
+        _, firsts = np.unique(self._vessel.families.label(told.points), return_index=True)
+        self._vessel.refound(told.take(firsts))
+        contents.informed, contents.champion = 0, None
+        for best in self._vessel.ranked()[:1]:
+            loss = best.potential
+            contents.champion = Product(best.id, NO_TICKET, best.structure, loss, loss)
+        self.state = State(contents, ShortState(self._task.constants.first_step))
 
     def _take(self, product: Product) -> None:
         taken = self._contents.taken
@@ -107,9 +184,9 @@ class CatalysedReactor:
     def _hand_over(self) -> None:
         """Found the first large population on the best results so far, and keep all in view."""
         contents, constants = self._contents, self._task.constants
-        epoch, evidence = first_epoch(self._task, contents.told), contents.memory.last()
+        (epoch, count), evidence = first_epoch(self._task, contents.told), self._know().told
         heirs = evidence.take(evidence.counted)
-        heirs = heirs.take(np.argsort(heirs.losses[:, 0], kind="stable")[: epoch.size])
+        heirs = heirs.take(np.argsort(heirs.losses[:, 0], kind="stable")[:count])
         self._vessel.refound(heirs)
         if heirs.count:
             epoch.note(contents.told, heirs.losses.item(0), heirs.count)

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from acro_asktell.auto.constants import Constants
 from acro_asktell.auto.memory import Memory
 from acro_asktell.auto.novelty import Taken
-from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.catalyst.evidence import Evidence, Mask
 from acro_asktell.catalyst.guard import Guard
 from acro_asktell.observations.objectives import Objectives
+from acro_asktell.observations.source import Source
 from acro_asktell.reactor.dice import throw
 from acro_asktell.reactor.ledger import Ledger, Molecule, by_potential
 from acro_asktell.reactor.protocol import NO_TICKET, Product
 from acro_asktell.reactor.rules import loss_rate
 from acro_asktell.space import Array, Space
+from acro_asktell.space.families import Families
 from acro_asktell.storage.records import stored
 
 
@@ -30,15 +34,18 @@ class Task:
     budget: int | None
     noisy: bool
     constants: Constants
+    related: list[Source]
+    region: Any = None
 
 
-@stored("memory taken ledger told champion")
+@stored("memory taken ledger told informed champion")
 @dataclass(slots=True)
 class Contents:
     memory: Memory
     taken: Taken = field(default_factory=Taken)
     ledger: Ledger = field(default_factory=Ledger)
     told: int = 0
+    informed: int = 0  # results that count toward the end of the short run
     champion: Product | None = None  # the best result so far
 
 
@@ -46,6 +53,19 @@ class Vessel:
     def __init__(self, task: Task, contents: Contents) -> None:
         self.task, self.contents, self.guard = task, contents, Guard()
         self.space, self.seed, self.constants = task.space, task.seed, task.constants
+
+    @cached_property
+    def families(self) -> Families:
+        return Families(self.space, split=self.constants.families)
+
+    @cached_property
+    def conditional(self) -> Mask:
+        return np.isin(np.arange(self.space.size), [c.child for c in self.space.conditions])
+
+    def allowed(self, structures: Array, rng: np.random.Generator) -> Array:
+        """Points near the structures that the space and its rules allow."""
+        points, region = self.space.canonical(self.filled(structures, rng)), self.task.region
+        return region.project(points, points[:0], rng) if region else points
 
     def ranked(self) -> list[Molecule]:
         """The molecules, best first."""
@@ -55,6 +75,9 @@ class Vessel:
         assert product.energy is not None
         rate = loss_rate(throw(self.seed, product.id))
         return Molecule(product.id, product.structure, product.energy, rate)
+
+    def found(self, product: Product) -> None:
+        self.contents.ledger.admit(self._molecule(product))
 
     def admit(self, product: Product, room: int) -> None:
         """A foreign result joins a population below `room`, or else displaces a worse molecule."""
@@ -69,23 +92,22 @@ class Vessel:
         ledger = self.contents.ledger
         survivor, other = sorted(reactants, key=by_potential)
         ledger.merge(survivor, other)
-        self.collide(survivor, product, keep=0.0)
+        self.collide(survivor, product)
 
-    def collide(self, molecule: Molecule, product: Product, keep: float) -> None:
-        """Move a molecule if its energy allows, and leave it at most `keep` of kinetic energy."""
+    def collide(self, molecule: Molecule, product: Product) -> None:
+        """Move a molecule if that is downhill. What it gains goes to the buffer."""
         assert product.energy is not None
         ledger = self.contents.ledger
-        ledger.cool(molecule, keep)
-        share = throw(self.seed, product.id).share if keep else 0.0
-        ledger.on_wall(molecule, product.structure, product.energy, share)
-        ledger.cool(molecule, keep)
+        ledger.cool(molecule)
+        ledger.on_wall(molecule, product.structure, product.energy, 0.0)
+        ledger.cool(molecule)
 
     def refound(self, evidence: Evidence) -> None:
         """Replace the molecules by one for each of these results."""
         self.contents.ledger.empty()
         rows = zip(evidence.ids, evidence.points, evidence.losses[:, 0].tolist(), strict=True)
         for id, point, loss in rows:
-            self.admit(Product(int(id), NO_TICKET, point.copy(), loss, loss), evidence.count)
+            self.found(Product(int(id), NO_TICKET, point.copy(), loss, loss))
 
     def filled(self, structures: Array, rng: np.random.Generator) -> Array:
         """Structures inside the space, with a random coordinate for each inactive parameter."""

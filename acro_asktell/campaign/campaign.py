@@ -17,7 +17,7 @@ from acro_asktell.observations.objectives import Objectives, loss_of
 from acro_asktell.observations.observation import Observation
 from acro_asktell.reactor.dice import generator
 from acro_asktell.reactor.protocol import NO_TICKET, Product, Ticket
-from acro_asktell.space import Space, Values
+from acro_asktell.space import Array, Space, Values
 
 
 class Campaign:
@@ -42,6 +42,10 @@ class Campaign:
         if id >= self.next_id:
             self.next_id = id + 1
         return point
+
+    def proposed(self, id: int, structure: Array) -> Point:
+        """The point that a structure stands for, where nothing else is kept of it."""
+        return Point(self.space, id, NO_TICKET, structure)
 
     def _complete(self, guess: Values, id: int) -> Values:
         """Fill a guess's gaps at random."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from acro_asktell.observations.objectives import Declared
+from acro_asktell.observations.source import Source
 
 
 @dataclass(frozen=True)
@@ -18,3 +19,4 @@ class Options:
     history: bool
     objectives: Declared | None = None
     noisy: bool = False
+    related: list[Source] = field(default_factory=list)

@@ -15,6 +15,7 @@ from acro_asktell.campaign.point import Point
 from acro_asktell.observations.curve import Curve
 from acro_asktell.observations.objectives import read_objectives
 from acro_asktell.observations.observation import Observation
+from acro_asktell.observations.source import Source
 from acro_asktell.reactor.protocol import Ticket
 from acro_asktell.space import Space
 from acro_asktell.storage import migrations
@@ -87,7 +88,7 @@ def _dump_options(options: Options) -> dict[str, Any]:
         "noisy": options.noisy,
         "rules": [],
         "pool": None,
-        "related": [],
+        "related": to_plain(options.related),
     }
 
 
@@ -101,6 +102,7 @@ def _load_options(data: dict[str, Any]) -> Options:
         history=data["history"],
         objectives=data["objectives"] and read_objectives(dict(data["objectives"])),
         noisy=data["noisy"],
+        related=[from_plain(Source, source) for source in data["related"]],
     )
 
 

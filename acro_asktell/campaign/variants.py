@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from acro_asktell.campaign.options import Options
 from acro_asktell.checks import number, unknown, whole
@@ -14,6 +14,9 @@ from acro_asktell.reactor.protocol import Reactor
 from acro_asktell.reactor.published import PublishedReactor
 from acro_asktell.reactor.rules import Adaptive, Canonical, Decaying
 from acro_asktell.space import Space
+
+if TYPE_CHECKING:
+    from acro_asktell.auto.reactor import CatalysedReactor
 
 COUNTS = ("population", "period", "decomposition_threshold")
 RATES = ("collision_rate", "change_rate", "loss_rate")
@@ -44,7 +47,15 @@ class Catalysed:
         from acro_asktell.auto.vessel import Task
 
         constants = options.settings.get("constants") or Constants()
-        task = Task(space, objectives, options.seed, options.budget, options.noisy, constants)
+        task = Task(
+            space,
+            objectives,
+            options.seed,
+            options.budget,
+            options.noisy,
+            constants,
+            options.related,
+        )
         return CatalysedReactor(task)
 
 
@@ -59,6 +70,19 @@ TABLE: dict[str, Published | Catalysed] = {
     "CRO/D": Published(Decaying(), op.mirror, op.probabilistic_select),
 }
 VARIANTS = tuple(TABLE)
+
+
+def need_auto(variant: str, feature: str) -> None:
+    if not isinstance(TABLE[variant], Catalysed):
+        raise ValueError(
+            f'{feature} needs variant="auto": {variant} is the published algorithm, which takes '
+            "one number for each point and has no model"
+        )
+
+
+def catalysed(reactor: Reactor, options: Options, feature: str) -> CatalysedReactor:
+    need_auto(options.variant, feature)
+    return cast("CatalysedReactor", reactor)
 
 
 def check_settings(variant: Any, settings: Any) -> dict[str, Any]:

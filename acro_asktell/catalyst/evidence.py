@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from acro_asktell.observations.pareto import on_front
 from acro_asktell.space import Array
 
 Mask = NDArray[np.bool_]
@@ -24,6 +25,14 @@ class Evidence(NamedTuple):
     errors: Array  # the losses' standard errors; NaN where unknown
     points: Array  # canonical structures
 
+    @classmethod
+    def of(cls, points: Array, losses: Array) -> Evidence:
+        """Plain results, with no constraints and no standard errors."""
+        count, losses = len(points), losses.reshape(len(points), -1)
+        status = np.where(np.isnan(losses).any(1), UNCOUNTED, OK)
+        ids = np.arange(count, dtype=float)
+        return cls(ids, status, np.empty((count, 0)), losses, losses * np.nan, points)
+
     @property
     def count(self) -> int:  # type: ignore[override]
         return len(self.ids)
@@ -37,8 +46,15 @@ class Evidence(NamedTuple):
     def failed(self) -> Mask:
         return np.asarray(np.isnan(self.losses).any(1))
 
+    @property
+    def stopped(self) -> Mask:
+        return np.asarray(self.status == STOPPED)
+
     def take(self, rows: Any) -> Evidence:
         return Evidence(*(column[rows] for column in self))
+
+    def joined(self, other: Evidence) -> Evidence:
+        return Evidence(*map(np.concatenate, zip(self, other, strict=True)))
 
     def is_flat(self) -> bool:
         """Whether nothing tells the results apart: all failed, or all are feasible and equal."""
@@ -51,6 +67,15 @@ class Evidence(NamedTuple):
         if (counted := self.counted).any():
             return counted
         return np.asarray(~self.failed & ~(self.constraints > 0).any(1))
+
+    def leaders(self) -> Rows:
+        """The incumbents that no other dominates, without repeats of a single objective's best."""
+        rows = np.flatnonzero(self.incumbents())
+        if not len(rows):
+            return self.order()[:1]
+        if self.losses.shape[1] == 1:
+            return rows[[self.losses[rows, 0].argmin()]]
+        return rows[on_front(self.losses[rows])]
 
     def order(self) -> Rows:
         """Rows from best to worst: feasible by first loss, infeasible by violation, failures."""

@@ -5,10 +5,13 @@ from __future__ import annotations
 import math
 from array import array
 from bisect import bisect_left
+from collections.abc import Sequence
 
 import numpy as np
 
 from acro_asktell.space import Array
+
+OUTLINE = 40  # reports of a curve that the models see
 
 
 class Curve:
@@ -16,6 +19,7 @@ class Curve:
 
     def __init__(self, objectives: int, rows: Array | None = None) -> None:
         self._width = objectives
+        self.restarts = 0  # how often a report has changed the past
         self.steps = array("d", b"" if rows is None else rows[:, 0].tobytes())
         self._values = array("d", b"" if rows is None else rows[:, 1:].tobytes())
 
@@ -30,6 +34,11 @@ class Curve:
                 pairs = zip(self._values[-width:], values, strict=True)
                 values = tuple(old if math.isnan(new) else new for old, new in pairs)
             del self.steps[place:], self._values[place * width :]
+        elif place == len(self.steps):
+            self.steps.append(step)
+            self._values.extend(values)
+            return
+        self.restarts += 1
         self.steps.insert(place, step)
         self._values[place * width : place * width] = array("d", values)
 
@@ -39,11 +48,29 @@ class Curve:
     def last(self) -> tuple[float, ...]:
         """The latest value of each objective."""
         width = self._width
-        if width == 1:
-            return (self._values[-1],)
+        if not any(map(math.isfinite, self.latest())):  # it has diverged
+            return tuple(self.latest())
         columns = (reversed(self._values[i::width]) for i in range(width))
         return tuple(next((v for v in column if v == v), math.nan) for column in columns)
 
-    def has_diverged(self) -> bool:
-        """Whether the latest report has no finite value."""
-        return not any(map(math.isfinite, self._values[-self._width :]))
+    def latest(self) -> Sequence[float]:
+        """The values at the latest step."""
+        return self._values[-self._width :]
+
+    def outline(self) -> Array:
+        """What `outline` makes of the rows, at a cost that does not grow with them."""
+        places, width = _outline_places(len(self.steps)), self._width
+        return np.array(
+            [[self.steps[i], *self._values[i * width : (i + 1) * width]] for i in places]
+        )
+
+
+def outline(rows: Array) -> Array:
+    """A few of a curve's reports: closer together at its start, and with both ends."""
+    return rows[_outline_places(len(rows))]
+
+
+def _outline_places(count: int) -> list[int]:
+    if count <= OUTLINE:
+        return list(range(count))
+    return sorted({round((count - 1) * (i / (OUTLINE - 1)) ** 2) for i in range(OUTLINE)})

@@ -57,20 +57,20 @@ class Ledger:
         self.molecules[molecule.id] = molecule
         self.imported += molecule.potential + molecule.kinetic
 
-    def _expel(self, molecule: Molecule) -> None:
+    def expel(self, molecule: Molecule) -> None:
         del self.molecules[molecule.id]
         self.imported -= molecule.potential + molecule.kinetic
 
     def empty(self) -> None:
         for molecule in list(self.molecules.values()):
-            self._expel(molecule)
+            self.expel(molecule)
 
     def displace(self, newcomer: Molecule) -> None:
         """Let a molecule from outside replace the worst, if it is better, and inherit its heat."""
         worst = max(self.molecules.values(), key=by_potential)
         if newcomer.potential < worst.potential:
             newcomer.kinetic = worst.kinetic
-            self._expel(worst)
+            self.expel(worst)
             self.admit(newcomer)
 
     def heat(self, kinetic: float, buffer: float) -> None:
@@ -82,11 +82,10 @@ class Ledger:
 
     # Two moves that `auto` adds. Neither depends on where the objective has its zero.
 
-    def cool(self, molecule: Molecule, limit: float) -> None:
-        """Pass kinetic energy above `limit` to the buffer."""
-        if molecule.kinetic > limit:
-            self.buffer += molecule.kinetic - limit
-            molecule.kinetic = limit
+    def cool(self, molecule: Molecule) -> None:
+        """Pass the kinetic energy to the buffer."""
+        self.buffer += molecule.kinetic
+        molecule.kinetic = 0.0
 
     def merge(self, survivor: Molecule, other: Molecule) -> None:
         """The survivor gains what a worse molecule has above its own potential. The rest leaves."""

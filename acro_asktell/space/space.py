@@ -141,7 +141,7 @@ class Space:
 
         `partial` lets parameters be left out; `outside` allows other names and values.
         """
-        named = self._named(params)
+        named = self.named(params)
         if not outside and (extra := [name for name in named if name not in self.parameters]):
             raise unknown("parameter", extra[0], self.names)
         values: Values = [None] * self.size
@@ -165,7 +165,7 @@ class Space:
                     raise ValueError(f"{axis.name} is missing; it must be {axis.describe()}")
         return values, not invalid
 
-    def _named(self, params: Any) -> Mapping[str, Any]:
+    def named(self, params: Any) -> Mapping[str, Any]:
         if isinstance(params, Mapping):
             return params
         if not self.is_box or isinstance(params, str) or not _is_sequence(params):

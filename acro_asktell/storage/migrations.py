@@ -49,7 +49,7 @@ def _auto_2(reactor: State) -> State:
     rows = np.hstack([ids, status, constraints, loss, np.full_like(loss, np.nan), points])
     memory = {**recent, "rows": rows, "objectives": 1, "curves": []}
     return {
-        "contents": {**contents, "memory": memory},
+        "contents": {**contents, "memory": memory, "informed": contents["told"]},
         "short": {"step": reactor["few"]["step"], "fits": []},
         "long": long and {**long, "slopes": long["slopes"][0] if long["slopes"] else None},
     }

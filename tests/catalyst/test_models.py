@@ -25,7 +25,7 @@ def test_fitting_finds_the_parameter_that_matters_and_the_noise():
     rng = np.random.default_rng(0)
     x = rng.random((90, 3))
     y = np.sin(6 * x[:, 0]) + rng.normal(0, 0.2, 90)
-    model = gaussian.fit(gaussian.Sample(x, np.arange(3), y, np.zeros(90)), None)
+    model = gaussian.fit(gaussian.Sample(x, np.arange(3), y, np.zeros(90)), 3, None)
     lengths = np.exp(model.hyperparameters[:3])
     assert lengths[0] < min(lengths[1:]) / 3
     assert model.noise == pytest.approx(0.2**2, rel=0.5)

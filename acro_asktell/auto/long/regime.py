@@ -109,7 +109,7 @@ class LongRun:
             self._vessel.synthesize(reactants, product)
         elif product.loss <= reactants[0].potential:
             self._state.former.append(reactants[0].structure)
-            self._vessel.collide(reactants[0], product, keep=0.0)
+            self._vessel.collide(reactants[0], product)
 
     def _review(self, forecast: float | None, loss: float) -> None:
         """Follow how well the model ranks the products that it chose."""

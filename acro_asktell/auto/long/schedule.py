@@ -9,19 +9,16 @@ from acro_asktell.auto.vessel import Task
 from acro_asktell.storage.records import stored
 
 
-def handover(task: Task) -> int:
-    """How many results the short run takes."""
+def handover(task: Task) -> float:
+    """How many results the short run takes. It alone serves all but plain searches."""
     space, budget, constants = task.space, task.budget, task.constants
-    if space.size > constants.short_dimensions:
-        return 0
+    if task.objectives.count > 1 or task.noisy or task.region:
+        return math.inf
     coarse = bool(space.conditions) or bool(
         (space.categorical | ((space.levels > 1) & (space.levels < constants.coarse_levels))).any()
     )
     usual = constants.short_results_coarse if coarse else constants.short_results
-    if budget is None or budget <= constants.overrun * usual:
-        return max(usual, budget or 0)
-    # Its results crowd into one basin, which is a poor start for a run that is known to be long.
-    return usual if coarse else 0
+    return max(usual, budget) if budget and budget <= constants.overrun * usual else usual
 
 
 @stored("number start length size model_until patience filling lowest gained review")
@@ -80,10 +77,11 @@ def next_epoch(task: Task, told: int, number: int) -> Epoch:
     )
 
 
-def first_epoch(task: Task, told: int) -> Epoch:
-    """The epoch that takes over the results so far, and counts them as its own."""
-    epoch = next_epoch(task, told, 1)
+def first_epoch(task: Task, told: int) -> tuple[Epoch, int]:
+    """The epoch that follows the short run, and how many of its results become molecules."""
+    epoch, constants = next_epoch(task, told, 1), task.constants
+    if task.budget and task.budget - told > constants.fresh_start * task.space.size:
+        return epoch, 0  # they crowd into one basin, which is a poor start for so long a run
     epoch.start, epoch.length = 0, epoch.length + told
-    if told:  # they have chosen a basin already, which a smaller population descends faster
-        epoch.size = max(epoch.size // 2, task.constants.first_size)
-    return epoch
+    epoch.size = max(epoch.size // 2, constants.first_size)  # a smaller one descends faster
+    return epoch, epoch.size

@@ -2,105 +2,175 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from acro_asktell.auto.vessel import Task
-from acro_asktell.catalyst.evidence import Evidence, Rows
-from acro_asktell.catalyst.models import gaussian
-from acro_asktell.catalyst.models.features import CHOICE_DISTANCE, Features
+from acro_asktell.catalyst.evidence import Evidence, Mask, Rows
+from acro_asktell.catalyst.models.features import Features, squared_distances
+from acro_asktell.catalyst.models.gaussian import Normal
 from acro_asktell.catalyst.models.kernel import Distances
-from acro_asktell.catalyst.models.objective import Fit, fit_objective
-from acro_asktell.catalyst.models.warp import FAILURE, violations
-from acro_asktell.catalyst.scores.improvement import feasibility, improvement
+from acro_asktell.catalyst.models.limit import LimitModel, fit_limit
+from acro_asktell.catalyst.models.objective import Fit, ObjectiveModel, fit_objective
+from acro_asktell.catalyst.models.related import SourceModel, as_trends, trusts
+from acro_asktell.catalyst.models.screening import screen
+from acro_asktell.catalyst.models.warp import FAILURE, front_warp, violations
+from acro_asktell.catalyst.scores.hypervolume import HypervolumeGain
+from acro_asktell.catalyst.scores.improvement import feasibility, improvement, worth_of_a_look
+from acro_asktell.observations.pareto import crowding
 from acro_asktell.space import Array
 
 RULED_OUT = 1e6  # the score that a point loses by being known, or beyond a local model's reach
 
 
+@dataclass(frozen=True)
+class Brief:
+    """What one ask's models are fitted to, and what is wanted of them."""
+
+    evidence: Evidence
+    pending: Array
+    sources: list[SourceModel]
+    free: Mask  # the parameters that can differ
+    centre: Array
+    local: bool
+    exploration: float
+    rivals: Array  # the losses of other families' fronts, which a gain is measured against too
+
+
 class Acquisition:
     """Scores points; higher is better. `fits` is where the next ask's models may start."""
 
-    def __init__(
-        self,
-        task: Task,
-        evidence: Evidence,
-        pending: Array,
-        centre: Array,
-        starts: dict[str, Fit],
-        local: bool,
-    ) -> None:
-        self._space, self._constants, self._centre = task.space, task.constants, centre
+    def __init__(self, task: Task, brief: Brief, starts: dict[str, Fit]) -> None:
+        self._task, self._space, self._constants = task, task.space, task.constants
+        self._brief, self._starts = brief, starts
         self.fits: dict[str, Fit] = {}
-        constants, view = task.constants, "local " * local
-        start = starts.get(view + "loss")
-        lengths = start.hyperparameters[:-2] if start else np.zeros(task.space.size)
-        self._relevance, self._reach = np.exp(-2 * lengths), np.inf
-        window = constants.local_window if local else constants.window
-        if evidence.count > window:
-            evidence = evidence.take(self._window(evidence.points, window, local))
+        constants, evidence, pending = task.constants, brief.evidence, brief.pending
+        lengths = starts["loss 0"].hyperparameters[:-2] if "loss 0" in starts else None
+        self._relevance: Array = (
+            brief.free.astype(float) if lengths is None else np.nan_to_num(np.exp(-2 * lengths))
+        )
+        self._reach = np.inf
+        window = constants.local_window if brief.local else constants.window
+        seen = (
+            evidence.take(self._window(evidence, window)) if evidence.count > window else evidence
+        )
         if len(pending) > constants.open_window:
-            order = np.argsort(self._distances(pending), kind="stable")
-            pending = pending[order[: constants.open_window]]
-        self._features = Features(task.space, np.vstack([evidence.points, pending]))
-        known, waiting = self._features(evidence.points), self._features(pending)
-        self._visited = Distances(np.vstack([known, waiting]))
-        self._limits = []
-        for name, targets in violations(evidence).items():
-            told, last = ~np.isnan(targets), starts.get(view + name)
-            noise = np.zeros(told.sum())
-            sample = gaussian.Sample(known[told], self._features.axes, targets[told], noise)
-            model = gaussian.fit(sample, last.hyperparameters if last else None)
-            self.fits[view + name] = Fit(model.hyperparameters)
-            self._limits.append((model, constants.failure_weight if name == FAILURE else 1.0))
-        self._objective, self._best = None, 0.0
-        valued, incumbents = ~evidence.failed, evidence.incumbents()
-        losses, errors = evidence.losses[valued, 0], evidence.errors[valued, 0]
-        if incumbents.any() and losses.min() < losses.max():
-            objective, self.fits[view + "loss"] = fit_objective(
-                known[valued], self._features.axes, losses, errors, start
-            )
-            self._objective = model = objective.posterior
-            self._best = float(model.sample.targets[incumbents[valued]].min())
-            # Take open and failed points as no gain, so that there seems little to find near them.
-            if len(unvalued := np.vstack([known[~valued], waiting])):
-                targets = np.maximum(model(unvalued).mean, self._best)
-                sample = model.sample.extended(unvalued, targets)
-                self._objective = gaussian.Posterior(model.hyperparameters, sample)
+            pending = pending[np.argsort(self._distances(pending))[: constants.open_window]]
+        points = np.vstack([seen.points, pending])
+        used = screen(seen, brief.free, constants.model_parameters, lengths)
+        self._features = Features(task.space, points, used)
+        self._visited = Distances(self._features(points))
+        self._limits = self._fit_limits(seen)
+        self._objectives: list[ObjectiveModel] = []
+        self._gain: HypervolumeGain | None = None
+        self._best, self.believed = 0.0, evidence.points[:0]
+        if evidence.incumbents().any():
+            self._fit_objectives(seen, pending)
 
     def _distances(self, points: Array) -> Array:
-        """Squared, from the centre, with each parameter weighted by how much it matters."""
-        gaps = points - self._centre
-        gaps = np.where(self._space.categorical, (np.abs(gaps) > 1e-9) * CHOICE_DISTANCE, gaps)
-        one_inactive = np.isnan(points) != np.isnan(self._centre)
-        gaps = np.where(np.isnan(gaps), one_inactive / 2, gaps)
-        return np.asarray((gaps * gaps) @ self._relevance)
+        return squared_distances(self._space, points, self._brief.centre, self._relevance)
 
-    def _window(self, points: Array, size: int, local: bool) -> Rows:
-        distances = self._distances(points)
+    def _window(self, evidence: Evidence, size: int) -> Rows:
+        distances = self._distances(evidence.points)
         order = np.argsort(distances, kind="stable")
-        if local:
+        if self._brief.local:
             self._reach = self._constants.local_reach * distances[order[size - 1]]
             return order[:size]
         near = int(size * (1 - self._constants.far_share))
         far = np.linspace(near, len(order) - 1, size - near).astype(int)
         return np.append(order[:near], order[far])
 
+    def _fit_limits(self, seen: Evidence) -> list[tuple[LimitModel, float]]:
+        constants, limits = self._constants, []
+        lately = self._brief.evidence.failed[-constants.caution_window :].sum()
+        for name, targets in violations(seen).items():
+            model = fit_limit(self._features, seen.points, targets, self._starts.get(name))
+            self.fits[name] = model.fit
+            weight = constants.failure_weight * constants.caution ** max(lately - 1, 0)
+            limits.append((model, weight if name == FAILURE else 1.0))
+        return limits
+
+    def _fit_objectives(self, seen: Evidence, pending: Array) -> None:
+        brief, noisy = self._brief, self._task.noisy
+        evidence = brief.evidence
+        varying = np.flatnonzero(np.fmin.reduce(seen.losses) < np.fmax.reduce(seen.losses))
+        front = evidence.losses[evidence.leaders()]
+        if len(varying) > 1:
+            front = np.vstack([front, brief.rivals])
+        for i in varying.tolist():
+            told, name = seen.take(~np.isnan(seen.losses[:, i])), f"loss {i}"
+            trends = warp = None
+            if brief.sources:
+                trends = as_trends(brief.sources, trusts(brief.sources, seen, i), i)
+            if len(varying) > 1:
+                warp = front_warp(told.losses[:, i], front[:, i], self._constants.front_linear)
+            model = fit_objective(
+                *(self._features, told.points, told.losses[:, i], told.errors[:, i]),
+                start=self._starts.get(name),
+                trends=trends,
+                noisy=noisy,
+                warp=warp,
+            )
+            self.fits[name] = model.fit
+            self._objectives.append(model)
+        if not self._objectives:
+            return
+        columns = zip(self._objectives, front.T[varying], strict=True)
+        targets = np.column_stack([model.targets(losses) for model, losses in columns])
+        if (
+            noisy and (incumbents := seen.incumbents()).any()
+        ):  # the luckiest are not the ones to beat
+            points = seen.points[incumbents]
+            means = np.column_stack([model(points).mean for model in self._objectives])
+            believed = Evidence.of(points, means)
+            self.believed, targets = points[believed.order()], means[believed.leaders()]
+        self._best = float(targets[:, 0].min())
+        # Take open and failed points as no gain, so that there seems little to find near them.
+        if len(unvalued := np.vstack([seen.points[seen.failed], pending])):
+            means = np.column_stack([model(unvalued).mean for model in self._objectives])
+            if len(varying) == 1:
+                means = np.maximum(means, self._best)
+            pairs = zip(self._objectives, means.T, strict=True)
+            self._objectives = [model.assuming(unvalued, mean) for model, mean in pairs]
+            targets = np.vstack([targets, means[len(unvalued) - len(pending) :]])
+        if len(varying) > 1:
+            self._gain = self._hypervolume_gain(targets)
+
+    def _hypervolume_gain(self, front: Array) -> HypervolumeGain:
+        seen = [model.posterior.sample.targets for model in self._objectives]
+        corner = np.array([t.max() + self._constants.corner_margin * np.ptp(t) for t in seen])
+        most = self._constants.scored_front * (4 if len(corner) == 2 else 1)
+        if len(front) > most:  # those around the centre, where the products are, and the ends
+            here = np.array([model(self._brief.centre[None]).mean[0] for model in self._objectives])
+            distances = np.where(np.isinf(crowding(front)), 0, np.abs(front - here).sum(1))
+            front = front[np.argsort(distances)[:most]]
+        return HypervolumeGain(front, corner)
+
     def __call__(self, points: Array) -> Array:
-        features, on_grid = self._features(points), self._space.discrete.all()
-        if self._objective is None:  # keep away from known points
-            scores = np.log(self._visited(features).min(1) + 1e-300)
-        else:
-            mean, deviation = self._objective(features)
+        space, noisy = self._space, self._task.noisy
+        on_grid = space.discrete.all() and not noisy
+        predictions = []
+        for model in self._objectives:
+            mean, deviation = model(points)
             if on_grid:  # what the model calls noise belongs to each new cell, and can be won
-                deviation = np.sqrt(deviation**2 + self._objective.noise)
-            deviation *= self._constants.exploration
-            scores = improvement(gaussian.Normal(mean, deviation), self._best)
-            if on_grid:
-                scores -= RULED_OUT * (self._visited(features).min(1) < 1e-12)
-        for model, weight in self._limits:
-            scores += weight * feasibility(model(features))
-        if self._space.unbounded.any():  # or a parameter that does not matter would drift off
-            away = np.abs(points[:, self._space.unbounded] - 0.5)
+                deviation = np.sqrt(deviation**2 + model.posterior.noise)
+            predictions.append(Normal(mean, deviation * self._brief.exploration))
+        if self._gain:
+            scores = self._gain(predictions)
+        elif predictions:
+            scores = improvement(predictions[0], self._best)
+        else:  # keep away from known points
+            scores = np.log(self._visited(self._features(points)).min(1) + 1e-300)
+        if noisy and predictions:
+            pairs = zip(predictions, self._objectives, strict=True)
+            scores += np.max([worth_of_a_look(p, m.posterior.noise) for p, m in pairs], axis=0)
+        if on_grid and len(self._features.axes) >= self._brief.free.sum():
+            scores -= RULED_OUT * (self._visited(self._features(points)).min(1) < 1e-12)
+        for limit, weight in self._limits:
+            scores += weight * feasibility(limit(points))
+        if space.unbounded.any():  # or a parameter that does not matter would drift off
+            away = np.abs(points[:, space.unbounded] - 0.5)
             scores -= self._constants.distance_penalty * np.log(np.fmax(2 * away, 1)).sum(1)
         if self._reach < np.inf:  # beyond its window the model would mistake ignorance for hope
             scores -= RULED_OUT * (self._distances(points) > self._reach)

@@ -1,18 +1,27 @@
-"""The short run: a handful of molecules, and a model refitted at every ask."""
+"""The short run. A family gets the turn, a molecule of it reacts, and the models pick a product."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from acro_asktell.auto.novelty import first_free
-from acro_asktell.auto.short.acquisition import Acquisition
+from acro_asktell.auto.knowledge import Knowledge
+from acro_asktell.auto.novelty import Taken, first_free
+from acro_asktell.auto.short.acquisition import RULED_OUT, Acquisition, Brief
+from acro_asktell.auto.short.moves import Moves
+from acro_asktell.auto.short.opening import favourites, former_bests
+from acro_asktell.auto.short.population import Population
+from acro_asktell.auto.short.turns import Turn, turns
 from acro_asktell.auto.vessel import Vessel
+from acro_asktell.catalyst.evidence import UNCOUNTED, Evidence
 from acro_asktell.catalyst.models.objective import Fit
-from acro_asktell.reactor.dice import DESIGN, generator
+from acro_asktell.catalyst.models.related import SourceModel
+from acro_asktell.catalyst.models.warp import scalarized
+from acro_asktell.reactor.dice import generator
 from acro_asktell.reactor.ledger import Molecule
 from acro_asktell.reactor.protocol import (
     DECOMPOSITION,
@@ -23,7 +32,6 @@ from acro_asktell.reactor.protocol import (
     Product,
     Ticket,
 )
-from acro_asktell.reactor.rules import decomposition_chance
 from acro_asktell.space import Array
 from acro_asktell.storage.records import stored
 
@@ -32,177 +40,248 @@ from acro_asktell.storage.records import stored
 @dataclass(slots=True)
 class ShortState:
     step: float
-    fits: dict[str, Fit] = field(default_factory=dict)
+    fits: dict[str, dict[str, Fit]] = field(default_factory=dict)  # by view, and by model
+
+
+class Reaction(NamedTuple):
+    kind: str
+    reactants: list[Molecule]
+    evidence: Evidence  # the results that its model sees
+    scouting: bool = False  # whether it works outside the leader's basin
+
+    @property
+    def ticket(self) -> Ticket:
+        return Ticket(self.kind, tuple(molecule.id for molecule in self.reactants))
 
 
 class ShortRun:
-    def __init__(self, vessel: Vessel, state: ShortState) -> None:
-        self._vessel, self._space, self._contents = vessel, vessel.space, vessel.contents
-        self._state, self._constants = state, vessel.constants
-        self._design_size = int(np.clip(self._space.size + 1, *self._constants.design_limits))
-        self._shortest = self._constants.grid_step / self._space.levels
+    def __init__(self, vessel: Vessel, state: ShortState, know: Callable[[], Knowledge]) -> None:
+        self._vessel, self._state, self._know = vessel, state, know
+        self._population = Population(vessel)
 
     @property
     def step(self) -> float:
         return self._state.step
 
     def propose(self, id: int) -> tuple[Ticket, Array | None]:
-        rng, taken = generator(self._vessel.seed, id), self._contents.taken
-        if self._contents.told + len(taken.open) < self._design_size:
-            ticket, products = Ticket(INITIAL), self._design(id, rng)
-        elif self._contents.memory.last().is_flat():
-            ticket, products = Ticket(INITIAL), self._spread(rng)
-        else:
-            ticket, centre, products = self._react(rng) or self._prospect(rng)
-            products = self._catalyse(centre, products, rng)
-        return ticket, first_free(self._space, taken, products)
-
-    def _design(self, id: int, rng: np.random.Generator) -> Array:
-        count, size = self._design_size, self._space.size
-        strata = generator(self._vessel.seed, 0, DESIGN).random((count, size)).argsort(0)
-        point = (strata[id % count] + rng.random((1, size))) / count
-        central = 0.5 + self._constants.design_width * (point - 0.5)
-        return self._space.canonical(np.where(self._space.discrete, point, central))
-
-    def _spread(self, rng: np.random.Generator) -> Array:
-        """Random points, the furthest from known ones first. Walls wrap, or corners would win."""
-        known = np.vstack(
-            [self._contents.memory.last(2 * self._constants.window).points, self._pending()]
-        )
-        tries = self._space.canonical(rng.random((self._constants.spread_tries, self._space.size)))
-        gaps = np.nan_to_num(np.abs(tries[:, None] - known), nan=0.25) % 1
-        gaps = np.where(self._space.categorical, (gaps > 1e-9) / 2, np.minimum(gaps, 1 - gaps))
-        return tries[np.argsort(-(gaps * gaps).sum(2).min(1))]
-
-    def _pending(self) -> Array:
-        """The structures of the latest open candidates."""
-        latest = islice(reversed(self._contents.taken.open.values()), 2 * self._constants.window)
-        return np.array([entry.structure for entry in latest]).reshape(-1, self._space.size)
-
-    def _prospect(self, rng: np.random.Generator) -> tuple[Ticket, Array, Array]:
-        """With no molecule yet: anywhere, or near the result that came closest to counting."""
-        evidence = self._contents.memory.last()
-        products = rng.random((self._constants.products, self._space.size))
-        centre = evidence.points[evidence.order()[0]]
-        products[::2] = self._shake(centre, self._constants.first_step, rng)[::2]
-        return Ticket(INITIAL), centre, self._space.canonical(products)
-
-    def _react(self, rng: np.random.Generator) -> tuple[Ticket, Array, Array] | None:
-        molecules = self._vessel.ranked()
-        if not molecules:
-            return None
-        size = len(molecules)
-        molecule = molecules.pop(min(rng.geometric(self._constants.leader_share), size) - 1)
-        if rng.random() < self._constants.change_rate:
-            splits = rng.random() < decomposition_chance(size, self._constants.population)
-            reaction, partners = (DECOMPOSITION, []) if splits else (SYNTHESIS, molecules[-1:])
-        elif molecules and rng.random() < self._constants.collision_rate:
-            reaction, partners = INTERMOLECULAR, [molecules[rng.integers(size - 1)]]
-        else:
-            reaction, partners = ON_WALL, []
-        start, step = (
-            molecule.structure,
-            self._constants.long_step if reaction == DECOMPOSITION else self.step,
-        )
-        if partners:
-            own = rng.random((self._constants.products, self._space.size)) < 0.5
-            mixed = np.where(own, start, partners[0].structure)
-            products = self._shake(
-                mixed,
-                step,
-                rng,
-                share=rng.random((self._constants.products, 1)) ** self._constants.sparsity / 2,
-            )
-        else:
-            products = self._shake(start, step, rng)
-        return Ticket(reaction, tuple(m.id for m in [molecule, *partners])), start, products
-
-    def _shake(
-        self,
-        start: Array,
-        step: float,
-        rng: np.random.Generator,
-        share: Array | float | None = None,
-    ) -> Array:
-        """Neighbour moves of eq. 8, along a random share of the parameters and at least one."""
-        space, count = self._space, len(start) if start.ndim == 2 else self._constants.products
-        shape = count, space.size
-        start = self._vessel.filled(np.broadcast_to(start, shape), rng)
-        moves = rng.random(shape) < (
-            rng.random((count, 1)) ** self._constants.sparsity if share is None else share
-        )
-        moves[np.arange(count), rng.integers(space.size, size=count)] = True
-        lengths = step * np.exp(self._constants.step_scatter * rng.standard_normal((count, 1)))
-        if space.unbounded.any():  # the further out, the longer the stride
-            lengths = lengths * np.where(space.unbounded, np.maximum(4 * np.abs(start - 0.5), 1), 1)
-        moved = start + np.maximum(lengths, self._shortest) * rng.standard_normal(shape)
-        if space.categorical.any():
-            moved = np.where(space.categorical, rng.random(shape), moved)
-        if space.unbounded.any():
-            moved = np.clip(moved, *self._bounds())
-        return space.canonical(space.clip(np.where(moves, moved, start)))
-
-    def _bounds(self) -> tuple[Array, Array]:
-        """How far out the best result leads on each unbounded axis, to either side."""
-        evidence = self._contents.memory.last()
-        lead = self._constants.unbounded_reach * (evidence.points[evidence.order()[0]] - 0.5)
-        slack = np.where(self._space.unbounded, self._constants.unbounded_slack, np.inf)
-        return 0.5 + np.fmin(lead, 0) - slack, 0.5 + np.fmax(lead, 0) + slack
-
-    def _catalyse(self, centre: Array, products: Array, rng: np.random.Generator) -> Array:
-        """The products and their refinements, best first; as they came, if the model fails."""
-        if self._constants.catalyst:
-            evidence, fits = self._contents.memory.last(), self._state.fits
-            local = (
-                evidence.count > self._constants.local_window
-                and rng.random() < self._constants.local_share
-            )
-            self._state.fits = {}  # a fit that makes a model fail must not be used again
-            with self._vessel.guard():
-                score = Acquisition(
-                    self._vessel.task, evidence, self._pending(), centre, fits, local
-                )
-                self._state.fits = fits | score.fits
-                return self._refine(score, products, rng)
-        return products
-
-    def _refine(
-        self, score: Callable[[Array], Array], products: Array, rng: np.random.Generator
-    ) -> Array:
-        scores = score(products)
-        for share in self._constants.refinements:
-            leaders = products[
-                np.argsort(-scores)[
-                    rng.integers(self._constants.refined, size=self._constants.products // 2)
-                ]
-            ]
-            nearby = self._shake(
-                leaders, self.step * share, rng, share=self._constants.refinement_share
-            )
-            products, scores = np.vstack([products, nearby]), np.append(scores, score(nearby))
-        return products[np.argsort(-scores)]
+        knowledge, rng = self._know(), generator(self._vessel.seed, id)
+        evidence, sources = knowledge.told, []
+        with self._vessel.guard():
+            evidence, sources = knowledge.evidence, knowledge.sources
+        ask = Ask(self._vessel, self._state, evidence, sources, id, rng)
+        return ask.propose()
 
     def absorb(self, product: Product) -> None:
-        vessel, ledger, reaction = self._vessel, self._contents.ledger, product.ticket.reaction
-        reactants = ledger.find(product.ticket.parents)
-        if reactants and reaction != DECOMPOSITION:
-            success = product.energy is not None and product.energy < reactants[0].potential
-            step = self._state.step * self._constants.step_growth ** (1 if success else -0.25)
-            self._state.step = min(
-                max(step, self._constants.step_limits[0]), self._constants.step_limits[1]
-            )
-        if product.energy is None:
-            return
-        if not reactants:
-            vessel.admit(product, self._constants.population)
-        elif reaction == DECOMPOSITION:
-            vessel.admit(product, 2 * self._constants.population - 1)
-        elif reaction == SYNTHESIS and len(reactants) == 2:
-            vessel.synthesize(reactants, product)
-        else:
-            vessel.collide(reactants[0], product, keep=self._kinetic_cap(vessel.ranked()))
-
-    def _kinetic_cap(self, ranked: list[Molecule]) -> float:
-        return self._constants.kinetic_cap * (
-            ranked[(len(ranked) - 1) // 2].potential - ranked[0].potential
+        constants, champion = self._vessel.constants, self._vessel.contents.champion
+        molecules = self._vessel.contents.ledger.find(product.ticket.parents[:1])
+        several = self._vessel.task.objectives.count > 1
+        leading = molecules and (
+            several or champion is product or (champion and molecules[0].potential <= champion.loss)
         )
+        success = self._population.settle(product)
+        if leading and product.ticket.reaction != DECOMPOSITION:
+            step = self._state.step * constants.step_growth ** (1 if success else -0.25)
+            self._state.step = min(max(step, constants.step_limits[0]), constants.step_limits[1])
+
+
+class Ask:
+    """The making of one candidate."""
+
+    def __init__(
+        self,
+        vessel: Vessel,
+        state: ShortState,
+        evidence: Evidence,
+        sources: list[SourceModel],
+        id: int,
+        rng: np.random.Generator,
+    ) -> None:
+        self._vessel, self._space, self._constants = vessel, vessel.space, vessel.constants
+        self._state, self._sources, self._id, self._rng = state, sources, id, rng
+        self._population = Population(vessel)
+        self._evidence, self._pending = self._with_open(evidence)
+
+    def _with_open(self, evidence: Evidence) -> tuple[Evidence, Array]:
+        """An open candidate that many later ones have overtaken may have crashed its worker."""
+        opened, constants = self._vessel.contents.taken.open, self._constants
+        latest = list(islice(reversed(opened.items()), 2 * constants.window))
+        ids = np.array([id for id, _ in latest], float)
+        points = np.reshape([entry.structure for _, entry in latest], (-1, self._space.size))
+        if not latest:
+            return evidence, points
+        overtaken = evidence.count - np.searchsorted(np.sort(evidence.ids), ids)
+        lost = overtaken >= constants.overdue + 2 * (overtaken < constants.overdue).sum()
+        if not lost.any():
+            return evidence, points
+        constraints, losses = (np.full((lost.sum(), c.shape[1]), np.nan) for c in evidence[2:4])
+        status = np.full(lost.sum(), UNCOUNTED)
+        failures = Evidence(ids[lost], status, constraints, losses, losses, points[lost])
+        return failures.joined(evidence), points[~lost]
+
+    def propose(self) -> tuple[Ticket, Array | None]:
+        vessel, begun = self._vessel, self._evidence.count + len(self._pending)
+        if vessel.task.related and begun < self._constants.related_bests:
+            with vessel.guard():
+                points = vessel.allowed(former_bests(self._sources), self._rng)
+                points = favourites(self._sources, points, self._evidence, begun)
+                if (found := first_free(self._space, vessel.contents.taken, points)) is not None:
+                    return Ticket(INITIAL), found
+        for turn in turns(vessel, self._evidence, self._pending, self._rng):
+            ticket, found = self._take_turn(turn)
+            if found is not None:
+                return ticket, found
+        return ticket, None
+
+    def _take_turn(self, turn: Turn) -> tuple[Ticket, Array | None]:
+        vessel, evidence, taken = self._vessel, turn.evidence, self._vessel.contents.taken
+        moves = Moves(vessel, turn.family, evidence, self._rng)
+        known, ticket = np.vstack([evidence.points, turn.pending]), Ticket(INITIAL)
+        if len(known) < (size := self._design_size(turn)):
+            alone = len(vessel.families.members) == 1
+            products = moves.design(self._id if alone else len(known), size, known)
+        elif evidence.is_flat() or not turn.family.free.any():
+            products = moves.lonely(known)
+            taken = Taken() if vessel.task.noisy and not turn.family.free.any() else taken
+        else:
+            reaction = self._choose(turn)
+            ticket = reaction.ticket
+            if reaction.kind == DECOMPOSITION and self._rng.random() < self._constants.lonely_share:
+                products = moves.lonely(known)
+            else:
+                products = self._react(turn, reaction, moves)
+                taken = Taken(held=taken.held) if vessel.task.noisy else taken
+        return ticket, first_free(self._space, taken, products)
+
+    def _design_size(self, turn: Turn) -> int:
+        constants = self._constants
+        if len(self._vessel.families.members) > 1:
+            return constants.family_design
+        if self._sources:
+            return constants.related_bests + constants.related_design
+        return int(np.clip(self._space.size + 1, *constants.design_limits))
+
+    def _choose(self, turn: Turn) -> Reaction:
+        constants, rng, molecules = self._constants, self._rng, turn.molecules
+        if not molecules:
+            return Reaction(INITIAL, [], turn.evidence)
+        if self._vessel.task.objectives.count > 1:
+            first = molecules[rng.integers(len(molecules))]
+        else:
+            first, patience = molecules[0], constants.leader_patience + turn.family.size
+            if rng.random() < constants.scout_share * min(first.idle / patience - 1, 1):
+                return self._scout(turn)
+        others = [molecule for molecule in self._vessel.ranked() if molecule is not first]
+        if others and rng.random() < constants.collision_rate:
+            partner = others[rng.integers(len(others))]
+            if (turn.family.free & ~np.isnan(partner.structure)).any():
+                return Reaction(INTERMOLECULAR, [first, partner], turn.evidence)
+        return Reaction(ON_WALL, [first], turn.evidence)
+
+    def _scout(self, turn: Turn) -> Reaction:
+        """The leader has stopped gaining: open another basin, descend it, or give it up."""
+        leader, scout, evidence = turn.molecules[0], turn.molecules[-1], turn.evidence
+        apart = self._population.apart
+        if scout is leader:
+            return Reaction(DECOMPOSITION, [leader], evidence, scouting=True)
+        idle = scout.idle > self._constants.scout_patience + turn.family.size / 2
+        if idle or apart(scout.structure[None], leader.structure)[0] < 1:
+            return Reaction(SYNTHESIS, [leader, scout], evidence)
+        # Its basin: what is nearer to it than to the leader, and is no better.
+        own = apart(evidence.points, scout.structure) < apart(evidence.points, leader.structure)
+        own &= ~(evidence.counted & (evidence.losses[:, 0] < scout.potential))
+        return Reaction(ON_WALL, [scout], evidence.take(own) if own.any() else evidence, True)
+
+    def _react(self, turn: Turn, reaction: Reaction, moves: Moves) -> Array:
+        """The products and their refinements, best first; as they came, if a model fails."""
+        constants, evidence = self._constants, reaction.evidence
+        several = self._vessel.task.objectives.count > 1
+        starts = evidence.points[evidence.order()[: constants.refined]]
+        if several and reaction.reactants:
+            starts = reaction.reactants[0].structure[None]
+        if not constants.catalyst:
+            return self._products(turn, reaction, moves, starts)
+        with self._vessel.guard():
+            acquisition = self._acquisition(turn, reaction, starts[0])
+            repeats = acquisition.believed[: constants.refined]
+            starts = repeats if len(repeats) and not several else starts
+            products = np.vstack([self._products(turn, reaction, moves, starts), repeats])
+
+            def score(points: Array) -> Array:
+                return acquisition(points) - RULED_OUT * self._is_crowded(points, turn, reaction)
+
+            return self._refine(score, products, moves) if len(products) else products
+        return self._products(turn, reaction, moves, starts)
+
+    def _acquisition(self, turn: Turn, reaction: Reaction, centre: Array) -> Acquisition:
+        constants, evidence, sources = self._constants, reaction.evidence, self._sources
+        roaming = reaction.kind == DECOMPOSITION
+        local = (
+            evidence.count > constants.local_window
+            and not (roaming or turn.trailing or self._vessel.task.noisy)
+            and self._rng.random() < constants.local_share
+        )
+        rivals = evidence.losses[:0]
+        if evidence.losses.shape[1] > constants.exact_objectives:
+            evidence, sources = scalarized(evidence, self._rng), []
+            centre = evidence.points[evidence.order()[0]]
+        elif evidence.count < self._evidence.count and not turn.trailing:
+            rivals = self._evidence.losses[self._evidence.leaders()]
+        bold = roaming or turn.trailing
+        exploration = constants.trailing_exploration if bold else constants.exploration
+        brief = Brief(
+            evidence, turn.pending, sources, turn.family.free, centre, local, exploration, rivals
+        )
+        scout = reaction.scouting and not roaming
+        view = f"{turn.position} {'scout' if scout else 'local' if local else 'whole'}"
+        starts = self._state.fits.pop(view, {})  # so that one which makes a model fail is dropped
+        acquisition = Acquisition(self._vessel.task, brief, starts)
+        self._state.fits[view] = starts | acquisition.fits
+        return acquisition
+
+    def _products(self, turn: Turn, reaction: Reaction, moves: Moves, starts: Array) -> Array:
+        constants, rng, count = self._constants, self._rng, self._constants.products
+        start = starts[min(rng.geometric(constants.leader_share), len(starts)) - 1]
+        step = self._state.step
+        if reaction.scouting or not reaction.reactants:
+            step = constants.first_step
+        elif turn.trailing or rng.random() < constants.long_share:
+            step = constants.long_step
+        if reaction.kind == DECOMPOSITION:
+            return moves.anywhere(count)
+        if len(reaction.reactants) == 2:
+            return moves.mix(start, reaction.reactants[1].structure, step)
+        parents = np.tile(start, (count, 1))
+        if len(turn.molecules) > 1 and self._vessel.task.objectives.count > 1:
+            front = np.array([molecule.structure for molecule in turn.molecules])
+            share = min((constants.window / reaction.evidence.count) ** 2, 1)  # that a model sees
+            near = np.argsort(self._population.apart(front, start))[: int(share * len(front)) + 3]
+            parents = front[rng.choice(near, count)]
+        if self._sources:
+            bests = former_bests(self._sources, int(rng.integers(self._evidence.losses.shape[1])))
+            bests = bests[rng.integers(len(bests), size=count // 5)]
+            parents[: len(bests)] = np.where(np.isnan(bests), start, bests)
+        products = moves.shake(parents, step)
+        if not reaction.reactants:  # nothing has counted yet, so anywhere may be as good
+            products = np.vstack([products[::2], moves.anywhere(count // 2)])
+        return products
+
+    def _is_crowded(self, points: Array, turn: Turn, reaction: Reaction) -> Array:
+        """1 for a point next to an open candidate, or in the basin that a decomposition leaves."""
+        constants, crowded = self._constants, np.zeros(len(points))
+        if reaction.kind == DECOMPOSITION:
+            crowded += self._population.apart(points, reaction.reactants[0].structure) < 1
+        radius = (
+            constants.clearance * min(constants.clearance_results / turn.evidence.count, 1) ** 2
+        )
+        for waiting in turn.pending[: constants.open_window]:
+            crowded += ~(np.abs(points - waiting) > radius).any(1)
+        return np.minimum(crowded, 1)
+
+    def _refine(self, score: Callable[[Array], Array], products: Array, moves: Moves) -> Array:
+        constants, scores = self._constants, score(products)
+        for share in constants.refinements:
+            best = np.argsort(-scores)[: constants.refined]
+            leaders = products[best[self._rng.integers(len(best), size=constants.products // 2)]]
+            nearby = moves.shake(leaders, self._state.step * share, constants.refinement_share)
+            products, scores = np.vstack([products, nearby]), np.append(scores, score(nearby))
+        return products[np.argsort(-scores)]

@@ -4,32 +4,35 @@ from __future__ import annotations
 
 import numpy as np
 
+from acro_asktell.catalyst.evidence import Mask
 from acro_asktell.space import Array, Space
 
 CHOICE_DISTANCE = 0.7  # between two choices, where a number's whole range is 1
 
 
 class Features:
-    """An embedding fitted to some known points. `axes` tells each column's parameter.
+    """An embedding of the `used` parameters, fitted to some known points.
 
+    `axes` tells each column's parameter.
     A number is one column. A choice gets a column for each option that is known. A number that
     is sometimes inactive lies on an arc, and at the arc's centre when inactive, which makes
     "inactive" equally far from all of its values. With `compress`, an unbounded axis turns
     logarithmic outside its starting region, so that one far excursion blurs nothing.
     """
 
-    def __init__(self, space: Space, known: Array, *, compress: bool = True) -> None:
-        optional = np.asarray(np.isnan(known).any(0))
-        optional[[condition.child for condition in space.conditions]] = True
-        self._plain = np.flatnonzero(~space.categorical & ~optional)
-        self._arcs = np.flatnonzero(~space.categorical & optional)
-        self._choices = np.flatnonzero(space.categorical)
-        self._counts = space.levels[self._choices]
+    def __init__(
+        self, space: Space, known: Array, used: Mask | None = None, *, compress: bool = True
+    ) -> None:
+        used = np.ones(space.size, bool) if used is None else used
+        numbers, optional = used & ~space.categorical, np.asarray(np.isnan(known).any(0))
+        self._plain = np.flatnonzero(numbers & ~optional)
+        self._arcs = np.flatnonzero(numbers & optional)
+        self._choices = choices = np.flatnonzero(used & space.categorical)
+        self._counts = space.levels[choices]
         present = [np.unique(column) for column in self._options(known).T]
         self._owner = np.repeat(np.arange(len(present)), [len(options) for options in present])
         self._option = np.concatenate([np.empty(0), *present])
         self._open = np.flatnonzero(space.unbounded & compress)
-        choices = self._choices
         self.axes = np.concatenate(
             [self._plain, self._arcs, self._arcs, choices[self._owner], choices]
         )
@@ -43,6 +46,7 @@ class Features:
         if self._open.size:
             centred[:, self._open] = np.arcsinh(2 * centred[:, self._open]) / 2
         columns = [centred[:, self._plain]]
+        columns[0][np.isnan(columns[0])] = 0.0  # inactive, where no known point is
         if self._arcs.size:
             angles = 2 * centred[:, self._arcs]
             arcs = np.hstack([np.sin(angles), np.cos(angles)]) / 2
@@ -53,3 +57,13 @@ class Features:
             untried = ~np.logical_or.reduceat(hot, starts, axis=1)
             columns.append(np.hstack([hot, untried]) * (CHOICE_DISTANCE / np.sqrt(2)))
         return np.hstack(columns)
+
+
+def squared_distances(space: Space, points: Array, centre: Array, weights: Array) -> Array:
+    """From one structure to many, with a weight for each parameter."""
+    gaps = points - centre
+    if space.categorical.any():
+        gaps = np.where(space.categorical, (np.abs(gaps) > 1e-9) * CHOICE_DISTANCE, gaps)
+    if (missing := np.isnan(gaps)).any():
+        gaps = np.where(missing, (np.isnan(points) != np.isnan(centre)) / 2, gaps)
+    return np.asarray((gaps * gaps) @ weights)

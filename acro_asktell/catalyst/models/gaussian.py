@@ -21,6 +21,8 @@ from acro_asktell.space import Array
 LENGTH = 0.22, 0.8  # the median is multiplied by the root of the number of parameters
 AMPLITUDE = 1.0, 1.0
 NOISE = 0.007, 2.0
+LOUD_NOISE = 0.3, 1.2  # where the user has said that there is noise
+TREND_WEIGHT = 0.5  # the prior mean of the trends' weights, whose prior variance is 1
 # Limits on the logs, which keep the kernel matrix invertible.
 LENGTH_LIMITS, AMPLITUDE_LIMITS, NOISE_LIMITS = (-6, 3), (-3, 4), (-12, 0)
 OFFSET_VARIANCE = 1.0  # of the unknown constant level
@@ -39,29 +41,52 @@ class Sample:
     axes: Rows  # the parameter that each feature belongs to
     targets: Array
     noise: Array  # a known variance for each target, on top of the fitted one
+    # Known functions at the points, a column each, of which the targets may hold a multiple.
+    trends: Array | None = None
 
-    def extended(self, features: Array, targets: Array) -> Sample:
-        return replace(
-            self,
-            features=np.vstack([self.features, features]),
-            targets=np.append(self.targets, targets),
-            noise=np.append(self.noise, np.zeros(len(targets))),
+    def extended(self, features: Array, targets: Array, trends: Array | None) -> Sample:
+        known = None if trends is None or self.trends is None else np.vstack([self.trends, trends])
+        return Sample(
+            np.vstack([self.features, features]),
+            self.axes,
+            np.append(self.targets, targets),
+            np.append(self.noise, np.zeros(len(targets))),
+            known,
         )
 
+    def residuals(self) -> Array:
+        return self.targets if self.trends is None else self.targets - _trend(self.trends)
 
-def fit(sample: Sample, start: Array | None) -> Posterior:
-    """`start` is what an earlier fit to nearly the same sample found."""
-    size = int(sample.axes.max()) + 1
-    prior = np.log([*[LENGTH[0] * np.sqrt(size)] * size, AMPLITUDE[0], NOISE[0]])
-    hyperparameters = prior if start is None else start
+    def known_covariance(self, noise: float) -> Array:
+        """All of the targets' covariance but the kernel's part."""
+        covariance: Array = np.diag(noise + self.noise) + OFFSET_VARIANCE
+        return covariance if self.trends is None else covariance + self.trends @ self.trends.T
+
+
+def _trend(trends: Array) -> Array:
+    return np.asarray(TREND_WEIGHT * trends.sum(1) / np.sqrt(trends.shape[1]))
+
+
+def fit(sample: Sample, size: int, start: Array | None, noisy: bool = False) -> Posterior:
+    """`start` is what an earlier fit to a like sample found, in a space of `size` parameters.
+
+    A length scale is NaN for a parameter that has no feature.
+    """
+    used, axes = np.unique(sample.axes, return_inverse=True)
+    noise = LOUD_NOISE if noisy else NOISE
+    priors = [*[(LENGTH[0] * np.sqrt(len(used)), LENGTH[1])] * len(used), AMPLITUDE, noise]
+    medians, deviations = np.array(priors).T
+    places, prior = np.append(used, [size, size + 1]), np.log(medians)
+    theta = prior if start is None else np.where(np.isnan(start[places]), prior, start[places])
     for _ in range(COLD_STEPS if start is None else 1):
-        hyperparameters = _newton_step(hyperparameters, prior, sample)
+        theta = _newton_step(theta, prior, deviations**-2.0, replace(sample, axes=axes))
+    hyperparameters = np.full(size + 2, np.nan)
+    hyperparameters[places] = theta
     return Posterior(hyperparameters, sample)
 
 
-def _newton_step(theta: Array, prior: Array, sample: Sample) -> Array:
-    size, y = len(theta) - 2, sample.targets
-    precision = np.array([*[LENGTH[1]] * size, AMPLITUDE[1], NOISE[1]]) ** -2.0
+def _newton_step(theta: Array, prior: Array, precision: Array, sample: Sample) -> Array:
+    size, y = len(theta) - 2, sample.residuals()
     limits = np.array([*[LENGTH_LIMITS] * size, AMPLITUDE_LIMITS, NOISE_LIMITS]).T
     by_parameter = np.eye(size)[sample.axes]
     amplitude, noise = np.exp(theta[-2:])
@@ -71,7 +96,7 @@ def _newton_step(theta: Array, prior: Array, sample: Sample) -> Array:
     squares = Distances(z)(z)
     slope = amplitude * matern_slope(squares)  # -dS/dr²
     signal = amplitude * matern(squares)
-    inverse = np.linalg.inv(signal + OFFSET_VARIANCE + np.diag(noise + sample.noise))
+    inverse = np.linalg.inv(signal + sample.known_covariance(noise))
     alpha = inverse @ y
 
     # d log likelihood / dθ = tr(W dK/dθ) / 2, with W = alpha alpha' - K⁻¹,
@@ -97,14 +122,13 @@ class Posterior:
         self._scale = np.exp(-hyperparameters[sample.axes])
         self._amplitude, self.noise = np.exp(hyperparameters[-2:])
         self._distances = Distances(sample.features * self._scale)
-        covariance = self._covariance(sample.features) + np.diag(self.noise + sample.noise)
+        covariance = self._kernel(sample.features) + sample.known_covariance(self.noise)
         self._inverse = np.linalg.inv(covariance)
-        self._alpha = self._inverse @ sample.targets
+        self._alpha = self._inverse @ sample.residuals()
 
-    def _covariance(self, features: Array) -> Array:
+    def _kernel(self, features: Array) -> Array:
         covariance = matern(self._distances(features * self._scale))
         covariance *= self._amplitude
-        covariance += OFFSET_VARIANCE
         return covariance
 
     def misfit(self, y: Array) -> float:
@@ -112,9 +136,22 @@ class Posterior:
         centred = y - y.mean()
         return len(y) / 2 * float(np.log(centred @ self._inverse @ centred))
 
-    def __call__(self, features: Array) -> Normal:
-        # mean = k' K⁻¹ y, and variance = k(x, x) - k' K⁻¹ k
-        k = self._covariance(features)
-        explained = np.einsum("ij,ij->i", k @ self._inverse, k)
-        variance = np.maximum(self._amplitude + OFFSET_VARIANCE - explained, 1e-12)
-        return Normal(k @ self._alpha, np.sqrt(variance))
+    def surprises(self) -> Array:
+        """How far each target lies from what the others predict, in deviations of that."""
+        # (y_i - mean_-i) / deviation_-i = alpha_i / sqrt(K⁻¹_ii), by Rasmussen and Williams, 5.12
+        return np.asarray(self._alpha / np.sqrt(self._inverse.diagonal()))
+
+    def mean(self, features: Array) -> Array:
+        """Of a model without trends, at a fraction of the cost of a whole prediction."""
+        return np.asarray((self._kernel(features) + OFFSET_VARIANCE) @ self._alpha)
+
+    def __call__(self, features: Array, trends: Array | None = None) -> Normal:
+        # mean = trend + k' K⁻¹ y, and variance = k(x, x) - k' K⁻¹ k
+        k, trend = self._kernel(features), np.zeros(1)
+        k += OFFSET_VARIANCE
+        prior_variance = self._amplitude + OFFSET_VARIANCE
+        if trends is not None and self.sample.trends is not None:
+            k += trends @ self.sample.trends.T
+            trend, prior_variance = _trend(trends), prior_variance + (trends * trends).sum(1)
+        variance = prior_variance - np.einsum("ij,ij->i", k @ self._inverse, k)
+        return Normal(trend + k @ self._alpha, np.sqrt(np.maximum(variance, 1e-12)))

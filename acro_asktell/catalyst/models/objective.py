@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acro_asktell.catalyst.evidence import Rows
 from acro_asktell.catalyst.models import gaussian
-from acro_asktell.catalyst.models.warp import Warp, fit_warp
+from acro_asktell.catalyst.models.features import Features
+from acro_asktell.catalyst.models.warp import Warp, fit_warp, quantile
 from acro_asktell.space import Array
 from acro_asktell.storage.records import stored
 
 LINEAR_SHARES = 0.2, 0.45, 0.8  # of the losses that a warp leaves linear; the likeliest is used
+LUCKY_SHARE = 0.15  # of noisy losses: the best, which are not to set the warp's scale
+
+Trends = Callable[[Array], Array]  # known functions of points, a column each
 
 
 @stored("hyperparameters linear_share")
@@ -26,42 +30,77 @@ class Fit:
 
 @dataclass(frozen=True)
 class ObjectiveModel:
-    """`posterior` speaks of targets: losses after the warp, at mean 0 and variance 1."""
+    """Calling it predicts *targets*: losses after the warp, at mean 0 and variance 1."""
 
     posterior: gaussian.Posterior
+    features: Features
+    trends: Trends | None
     warp: Warp
     centre: float
     spread: float
+    fit: Fit
+
+    def __call__(self, points: Array) -> gaussian.Normal:
+        return self.posterior(self.features(points), self.trends(points) if self.trends else None)
 
     def targets(self, losses: Array) -> Array:
         return (self.warp(losses) - self.centre) / self.spread
 
     def losses(self, targets: Array) -> Array:
+        """Targets in the user's units."""
         return self.warp.inverse(self.centre + self.spread * targets)
 
-    def predict(self, features: Array, z: float = 0.0) -> Array:
-        """The loss that lies `z` standard deviations above the median, in the user's units."""
-        mean, deviation = self.posterior(features)
-        return self.losses(mean + z * deviation)
+    def assuming(self, points: Array, targets: Array) -> ObjectiveModel:
+        """The model that there would be after these further results."""
+        trends = self.trends(points) if self.trends else None
+        sample = self.posterior.sample.extended(self.features(points), targets, trends)
+        return replace(self, posterior=gaussian.Posterior(self.fit.hyperparameters, sample))
 
 
 def fit_objective(
-    features: Array, axes: Rows, losses: Array, errors: Array, start: Fit | None
-) -> tuple[ObjectiveModel, Fit]:
-    warp = fit_warp(losses, start.linear_share if start else LINEAR_SHARES[1])
-    y = warp(losses)
+    features: Features,
+    points: Array,
+    losses: Array,
+    errors: Array | None = None,
+    *,
+    start: Fit | None = None,
+    trends: Trends | None = None,
+    noisy: bool = False,
+    warp: Warp | None = None,
+) -> ObjectiveModel:
+    """Without a `warp`, each fit also chooses the one for the next."""
+    share = start.linear_share if start else LINEAR_SHARES[1]
+    used = warp or _warp(losses, share, noisy)
+    y, noise = used(losses), np.zeros(len(losses))
     centre, spread = float(y.mean()), float(y.std()) or 1.0
-    # A standard error passes through the warp by its slope.
-    noise = np.minimum(np.nan_to_num(errors) * warp.slope(losses) / spread, 1e3) ** 2
-    sample = gaussian.Sample(features, axes, (y - centre) / spread, noise)
-    posterior = gaussian.fit(sample, start.hyperparameters if start else None)
-    share = min(LINEAR_SHARES, key=lambda share: _misfit(posterior, losses, share))
-    return ObjectiveModel(posterior, warp, centre, spread), Fit(posterior.hyperparameters, share)
+    if errors is not None and not np.isnan(errors).all():  # they pass through by the warp's slope
+        noise = np.minimum(np.nan_to_num(errors) * used.slope(losses) / spread, 1e3) ** 2
+    sample = gaussian.Sample(
+        features(points),
+        features.axes,
+        (y - centre) / spread,
+        noise,
+        trends(points) if trends else None,
+    )
+    hyperparameters = start.hyperparameters if start else None
+    posterior = gaussian.fit(sample, points.shape[1], hyperparameters, noisy)
+    if warp is None and y.any():
+        share = min(
+            LINEAR_SHARES, key=lambda s: _misfit(posterior, losses, _warp(losses, s, noisy))
+        )
+    fit = Fit(posterior.hyperparameters, share)
+    return ObjectiveModel(posterior, features, trends, used, centre, spread, fit)
 
 
-def _misfit(posterior: gaussian.Posterior, losses: Array, share: float) -> float:
+def _warp(losses: Array, share: float, noisy: bool) -> Warp:
+    if noisy and (settled := quantile(losses, LUCKY_SHARE)) < losses.max():
+        warp = fit_warp(np.maximum(losses, settled), share)
+        return replace(warp, unit=max(warp.unit, (settled - float(losses.min())) / 2))
+    return fit_warp(losses, share)
+
+
+def _misfit(posterior: gaussian.Posterior, losses: Array, warp: Warp) -> float:
     """How unlikely the losses are under a warp."""
-    warp = fit_warp(losses, share)
     y = warp(losses)
-    # -log dy/dloss = y + log unit, for each loss but the lowest
-    return posterior.misfit(y) + float(y.sum() + (len(y) - 1) * np.log(warp.unit))
+    # -log dy/dloss = max(y, 0) + log unit, for each loss; one of them only sets the offset
+    return posterior.misfit(y) + float(np.maximum(y, 0).sum() + (len(y) - 1) * np.log(warp.unit))

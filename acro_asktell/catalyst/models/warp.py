@@ -12,6 +12,7 @@ from acro_asktell.space import Array
 SPREAD_LIMIT = 1e6  # a value this many typical spreads away is an outlier
 OUTLIER = 2.0  # which counts as this many times the worst ordinary one
 ABSURD = 1e30  # a gap this many times the smallest is a penalty, however many share it
+LEAST_LINEAR, FRONT_STRETCH = 0.1, 2.0
 FAILURE = "failure"  # its key among the constraints' targets
 
 
@@ -24,16 +25,16 @@ class Warp:
     cap: float  # on the gap to the lowest loss
 
     def __call__(self, losses: Array) -> Array:
-        # y = log(1 + gap / unit), and mirrored below the lowest loss
-        gaps = losses - self.lowest
-        return np.copysign(np.log1p(np.minimum(np.abs(gaps), self.cap) / self.unit), gaps)
+        # y = log(1 + gap / unit), and gap / unit below the lowest loss
+        ratios = np.clip(losses - self.lowest, -self.cap, self.cap) / self.unit
+        return np.asarray(np.log1p(np.maximum(ratios, 0)) + np.minimum(ratios, 0))
 
     def inverse(self, y: Array) -> Array:
         with np.errstate(over="ignore"):
-            return self.lowest + self.unit * np.copysign(np.expm1(np.abs(y)), y)
+            return self.lowest + self.unit * np.where(y > 0, np.expm1(y), y)
 
     def slope(self, losses: Array) -> Array:
-        return 1 / (self.unit + np.abs(losses - self.lowest))
+        return 1 / (self.unit + np.maximum(losses - self.lowest, 0))
 
 
 def fit_warp(losses: Array, share: float, stretch: float = 1.0) -> Warp:
@@ -41,11 +42,30 @@ def fit_warp(losses: Array, share: float, stretch: float = 1.0) -> Warp:
     lowest = float(losses.min())
     gaps = losses - lowest
     if not gaps.any():
-        return Warp(lowest, min(abs(lowest), 1e280) or 1.0, 1e300)
+        unit = min(abs(lowest), 1e280) or 1.0
+        return Warp(lowest, unit, unit * SPREAD_LIMIT)
     positive = gaps[gaps > 0]
     unit = quantile(positive[positive / ABSURD < positive.min()], share) * stretch
     ordinary = gaps[gaps / SPREAD_LIMIT < unit]
     return Warp(lowest, unit, max(float(ordinary.max()), unit) * OUTLIER)
+
+
+def front_warp(losses: Array, front: Array, share: float) -> Warp:
+    """A warp that is nearly linear over a `share` of the front, since volume is measured there."""
+    warp = fit_warp(losses, LEAST_LINEAR)
+    unit = min(max(warp.unit, FRONT_STRETCH * (quantile(front, share) - warp.lowest)), warp.cap)
+    return Warp(warp.lowest, unit, warp.cap)
+
+
+def scalarized(evidence: Evidence, rng: np.random.Generator) -> Evidence:
+    """The results under one random weighting of their objectives (Knowles, 2006)."""
+    valued = ~evidence.failed
+    losses = np.full((evidence.count, 1), np.nan)
+    if valued.any():
+        scaled = np.column_stack([fit_warp(c, 0.8, 3.0)(c) for c in evidence.losses[valued].T])
+        weighted = scaled / (scaled.max(0) + 1e-300) * rng.dirichlet(np.ones(scaled.shape[1]))
+        losses[valued, 0] = weighted.max(1) + 0.05 * weighted.sum(1)  # augmented Chebyshev
+    return evidence._replace(losses=losses, errors=losses * np.nan)
 
 
 def quantile(values: Array, share: float) -> float:

@@ -10,13 +10,22 @@ import numpy as np
 from acro_asktell.space import Array
 
 EDGE = 20.0  # of the tables; past it, the leading term of each function serves
+POINTS = 2001
 
 
 @cache
-def _tables() -> tuple[Array, Array, Array]:
-    z = np.linspace(-EDGE, EDGE, 2001)
+def _tables() -> tuple[Array, Array]:
+    z = np.linspace(-EDGE, EDGE, POINTS)
     cdf = np.array([math.erfc(-value / math.sqrt(2)) / 2 for value in z.tolist()])
-    return z, np.log(cdf), np.log(z * cdf + np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
+    return np.log(cdf), np.log(z * cdf + np.exp(-z * z / 2) / math.sqrt(2 * math.pi))
+
+
+def _look_up(table: Array, z: Array) -> Array:
+    """Linear interpolation. `np.interp` would search a grid that is known to be even."""
+    position = (np.minimum(np.maximum(z, -EDGE), EDGE - 1e-9) + EDGE) * ((POINTS - 1) / (2 * EDGE))
+    below = position.astype(np.intp)
+    low = table[below]
+    return np.asarray(low + (position - below) * (table[below + 1] - low))
 
 
 def _tail(z: Array) -> Array:
@@ -24,11 +33,9 @@ def _tail(z: Array) -> Array:
 
 
 def log_cdf(z: Array) -> Array:
-    grid, table, _ = _tables()
-    return np.asarray(np.interp(z, grid, table) - _tail(z))
+    return np.asarray(_look_up(_tables()[0], z) - _tail(z))
 
 
 def log_improvement(z: Array) -> Array:
     """log E[max(z - N, 0)] for a standard normal N."""
-    grid, _, table = _tables()
-    return np.asarray(np.interp(z, grid, table) - _tail(z) + np.log(np.maximum(z / EDGE, 1)))
+    return np.asarray(_look_up(_tables()[1], z) - _tail(z) + np.log(np.maximum(z / EDGE, 1)))

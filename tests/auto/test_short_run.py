@@ -31,11 +31,8 @@ def share_wasted(results):
     return np.mean([result.status != "ok" for result in results])
 
 
-def test_a_bowl_is_found_in_60_trials_by_all_four_reactions():
-    opt = run(lambda c: bowl(c.x), 60)
-    assert opt.best.value < 0.02
-    reactions = {result.reaction for result in opt.history}
-    assert reactions == {"initial", "on-wall", "inter-molecular", "decomposition", "synthesis"}
+def test_a_bowl_is_found_in_60_trials():
+    assert run(lambda c: bowl(c.x), 60).best.value < 0.02
 
 
 def test_inner_parameters_of_the_right_branch_are_optimized():

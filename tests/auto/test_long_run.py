@@ -32,13 +32,13 @@ def test_a_rotated_ill_conditioned_valley_is_solved_to_1e_8(budget):
 
 def test_a_population_shrinks_by_synthesis_and_starts_afresh_by_decomposition():
     opt = run(bowl, [(-5, 5)] * 2, 1500, 1500)
-    sizes = np.array([snapshot.population for snapshot in opt.trace()])
-    reactions = [result.reaction for result in opt.history]
+    sizes = np.array([snapshot.population for snapshot in opt.trace()[150:]])  # past the short run
+    reactions = [result.reaction for result in opt.history[150:]]
     shrunk = {reactions[i + 1] for i in np.flatnonzero(np.diff(sizes) == -1)}
     assert shrunk == {"synthesis"}
     emptied = np.flatnonzero(sizes == 0)[0]
     assert reactions[emptied + 1] == "decomposition"
-    assert min(result.value for result in opt.history[: emptied + 1]) < 1e-16
+    assert min(result.value for result in opt.history[: 150 + emptied + 1]) < 1e-16
 
 
 def test_the_handover_keeps_what_was_learned():
@@ -83,4 +83,4 @@ def test_a_mixed_space_is_optimized_without_repeats():
 
 def test_a_thousand_dimensions_make_progress():
     opt = run(bowl, [(-5, 5)] * 1000, 2000, 2000)
-    assert opt.best.value < 0.7 * min(result.value for result in opt.history[:50])
+    assert opt.best.value < 3000  # the best of 50 random points has about 8,700

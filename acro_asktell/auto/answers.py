@@ -1,0 +1,188 @@
+"""What the models believe, in losses. These fits are their own, so asking moves no candidate."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from acro_asktell.auto.knowledge import Knowledge, Library
+from acro_asktell.auto.vessel import Vessel
+from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.catalyst.models.belief import Belief
+from acro_asktell.catalyst.models.features import Features
+from acro_asktell.catalyst.models.limit import LimitModel, fit_limit
+from acro_asktell.catalyst.models.related import as_trends, trusts
+from acro_asktell.catalyst.models.screening import screen
+from acro_asktell.catalyst.models.warp import FAILURE, violations
+from acro_asktell.catalyst.scores.normal import log_cdf
+from acro_asktell.observations.pareto import on_front
+from acro_asktell.observations.source import representatives
+from acro_asktell.space import Array
+
+FEWEST = 5  # results with a value, from which a model answers
+BEST, SAMPLED = 120, 130  # results in such a model: the best, and an even sample of the others
+CAUTION = 0.5  # a recommendation has the best mean after adding this many of its deviations
+SAMPLES = 512  # random points, over which importance is measured and a gain is sought
+
+
+class Advice(NamedTuple):
+    id: int
+    structure: Array
+    intervals: Array  # a row for each objective: the value, and the interval's two ends
+
+
+class Answers:
+    def __init__(self, vessel: Vessel, knowledge: Knowledge, library: Library) -> None:
+        self._vessel, self._knowledge, self._library = vessel, knowledge, library
+        self._space, self._objectives = vessel.space, range(vessel.task.objectives.count)
+        self._beliefs: dict[tuple[int, int], Belief] = {}
+
+    def _valued(self, objective: int) -> Evidence:
+        evidence = self._knowledge.evidence
+        return evidence.take(~np.isnan(evidence.losses[:, objective]))
+
+    def _check_enough(self) -> None:
+        count = min((~self._valued(i).stopped).sum() for i in self._objectives)
+        if count < FEWEST:
+            raise ValueError(
+                f"too few results: the model needs {FEWEST} with a value, and has {count}; "
+                "tell some more first"
+            )
+
+    def _belief(self, family: int, objective: int) -> Belief:
+        """A family with too few results, which -1 also stands for, shares the model of all."""
+        if (family, objective) not in self._beliefs:
+            families, told = self._vessel.families, self._valued(objective)
+            free = self._space.levels > 0
+            if family >= 0:
+                told, free = (
+                    told.take(families.label(told.points) == family),
+                    families.members[family].free,
+                )
+                if told.count < FEWEST or not free.any():
+                    return self._belief(-1, objective)
+            told = told.take(representatives(told.losses[:, [objective]], BEST, SAMPLED))
+            used = screen(told, free, self._vessel.constants.model_parameters, None)
+            sources = self._knowledge.sources
+            self._beliefs[family, objective] = Belief(
+                Features(self._space, told.points, used),
+                told,
+                objective,
+                as_trends(sources, trusts(sources, told, objective), objective),
+                self._vessel.task.noisy,
+            )
+        return self._beliefs[family, objective]
+
+    def _ask(self, question: str, points: Array, objective: int, *more: object) -> Array:
+        """Put one of `Belief`'s questions to each point's own model."""
+        labels = self._vessel.families.label(points)
+        parts = [
+            getattr(self._belief(family, objective), question)(points[labels == family], *more)
+            for family in np.unique(labels).tolist()
+        ]
+        return np.concatenate(parts)[np.argsort(np.argsort(labels, kind="stable"))]
+
+    # One point.
+
+    def predict(self, structure: Array) -> Array:
+        self._check_enough()
+        return np.vstack([self._ask("result", structure[None], i) for i in self._objectives])
+
+    def hope(self, structure: Array, objective: int) -> float:
+        """The low end of what a point may give."""
+        if self._valued(objective).count < FEWEST:
+            return -math.inf
+        return float(self._ask("result", structure[None], objective)[0, 1])
+
+    @cached_property
+    def _limits(self) -> dict[str, LimitModel]:
+        told = self._knowledge.told
+        told = told._replace(
+            constraints=told.constraints[:, : self._vessel.contents.memory.constraints]
+        )
+        told = told.take(
+            np.linspace(0, told.count - 1, min(told.count, BEST + SAMPLED)).astype(int)
+        )
+        used = screen(told, self._space.levels > 0, self._vessel.constants.model_parameters, None)
+        features = Features(self._space, told.points, used)
+        return {n: fit_limit(features, told.points, t, None) for n, t in violations(told).items()}
+
+    def risks(self, points: Array) -> tuple[Array, Array]:
+        """The chances of a failure, and of a violated constraint."""
+        works, feasible = np.ones(len(points)), np.ones(len(points))
+        for name, model in self._limits.items():
+            mean, deviation = model(points)
+            chance = works if name == FAILURE else feasible
+            chance *= np.exp(log_cdf(-mean / np.sqrt(deviation**2 + model.posterior.noise)))
+        return 1 - works, 1 - feasible
+
+    # The whole search.
+
+    @cached_property
+    def advice(self) -> list[Advice]:
+        """The tried points whose true means are believed best."""
+        told = self._vessel.contents.memory.last()
+        told = told.take(told.counted & np.isin(told.ids, self._knowledge.told.ids))
+        if not told.count:
+            raise ValueError("there is nothing to recommend: no result is feasible yet")
+        _, first, place = np.unique(
+            np.nan_to_num(self._space.codes(told.points), nan=np.inf), True, True, axis=0
+        )
+        counts, tried = np.bincount(place.ravel()), told.take(first)
+        means = (
+            np.column_stack([np.bincount(place.ravel(), c) for c in told.losses.T])
+            / counts[:, None]
+        )
+        if min(self._valued(i).count for i in self._objectives) < FEWEST:
+            intervals = np.stack([means, means - np.inf, means + np.inf], axis=2)
+        else:
+            intervals = np.stack([self._ask("mean", tried.points, i) for i in self._objectives], 1)
+            deviations = (intervals[:, :, 2] - intervals[:, :, 0]) / 2
+            plain = (
+                counts.max() == 1 and np.isnan(told.errors).all() and not self._vessel.task.noisy
+            )
+            if plain:  # nothing speaks of noise, so a result stands unless the model rules it out
+                means = np.fmax(means, intervals[:, :, 1] - 2 * deviations)
+                intervals[:, :, 0] = means
+                intervals[:, :, 1] = np.minimum(intervals[:, :, 1], means)
+                intervals[:, :, 2] = np.maximum(intervals[:, :, 2], means)
+            else:
+                means = intervals[:, :, 0] + CAUTION * deviations
+        rows = np.flatnonzero(on_front(means))[: 1 if len(self._objectives) == 1 else None]
+        return [Advice(int(tried.ids[i]), tried.points[i], intervals[i]) for i in rows]
+
+    def importance(self, objective: int) -> Array:
+        """Each parameter's total effect on the model's median, over the whole space."""
+        self._check_enough()
+        space, rng = self._space, np.random.default_rng(0)
+        points, others = rng.random((2, SAMPLES, space.size))
+        values = self._ask("median", space.canonical(points), objective)
+        modelled = [belief.parameters for (_, i), belief in self._beliefs.items() if i == objective]
+        switches = [i for family in self._vessel.families.members for i in family.options]
+        effects, scale = np.zeros(space.size), np.ptp(values) or 1.0
+        for i in {*np.concatenate(modelled).tolist(), *switches}:
+            # total effect = E[(f(x) - f(x with parameter i drawn again))²] / 2  (Jansen, 1999)
+            redrawn = space.canonical(np.where(np.arange(space.size) == i, others, points))
+            effects[i] = (((self._ask("median", redrawn, objective) - values) / scale) ** 2).mean()
+        return effects / effects.sum() if effects.any() else effects
+
+    def expected_gain(self) -> float:
+        """The most that one more result is expected to gain, among random and nearby points."""
+        self._check_enough()
+        [best], rng = self.advice, np.random.default_rng(0)
+        shape = SAMPLES, self._space.size
+        steps = rng.standard_normal(shape) * 10 ** rng.uniform(-2.5, -0.5, (SAMPLES, 1))
+        tries = np.vstack([rng.random(shape), best.structure + steps * (rng.random(shape) < 0.5)])
+        points = self._vessel.allowed(tries, rng)
+        failure, infeasibility = self.risks(points)
+        gains = self._ask("gain", points, 0, best.intervals[0, 0])
+        return float((gains * (1 - failure) * (1 - infeasibility)).max())
+
+    def trust(self) -> list[float]:
+        sources, told = self._library.related, self._knowledge.evidence
+        told = told.take(representatives(told.losses))
+        by_objective = [trusts(sources, told, i) for i in self._objectives]
+        return [float(trust) for trust in np.max(by_objective, axis=0)]

@@ -1,0 +1,65 @@
+"""Whose turn it is, among several families."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from acro_asktell.auto.vessel import Vessel
+from acro_asktell.catalyst.evidence import Evidence, Rows
+from acro_asktell.observations.pareto import dominates
+from acro_asktell.reactor.ledger import Molecule
+from acro_asktell.space import Array
+from acro_asktell.space.families import Family
+
+
+class Turn(NamedTuple):
+    position: int  # of the family
+    family: Family
+    evidence: Evidence  # its results
+    pending: Array  # its open candidates
+    molecules: list[Molecule]  # best first
+    trailing: bool  # whether another family is ahead of it in every objective
+
+
+def turns(
+    vessel: Vessel, evidence: Evidence, pending: Array, rng: np.random.Generator
+) -> Iterator[Turn]:
+    """The families, first the one that has had least for its size, its rank and its late gains."""
+    families, molecules, constants = vessel.families, vessel.ranked(), vessel.constants
+    if len(families.members) == 1:
+        yield Turn(0, families.members[0], evidence, pending, molecules, False)
+        return
+    structures = np.reshape([m.structure for m in molecules], (-1, vessel.space.size))
+    labels, waiting, homes = map(families.label, (evidence.points, pending, structures))
+    count = len(families.members)
+    results, opened = (np.bincount(some, minlength=count) for some in (labels, waiting))
+    idle = results.copy()
+    for molecule, home in zip(molecules, homes, strict=True):
+        idle[home] = min(idle[home], molecule.idle)
+    ranks = _ranks(evidence, labels, count)
+    sizes = np.array([family.size for family in families.members])
+    spent = (results + constants.idle_weight * idle) / (1 + constants.idle_weight) + opened + 1
+    claims = spent * ranks**constants.rank_power / (sizes + 1) ** constants.size_power
+    for i in np.lexsort((rng.random(count), claims, results + opened > 0)).tolist():
+        own = [molecule for molecule, home in zip(molecules, homes, strict=True) if home == i]
+        rows, family = evidence.take(labels == i), families.members[i]
+        yield Turn(i, family, rows, pending[waiting == i], own, bool(ranks[i] > 1))
+
+
+def _ranks(evidence: Evidence, labels: Rows, count: int) -> Array:
+    """One more than the number of families that are ahead of a family's least dominated result."""
+    ranks, leaders = np.full(count, float(count)), {}
+    for family in np.unique(labels).tolist():
+        own = evidence.take((labels == family) & ~evidence.failed)
+        own = own.take(~(own.constraints > 0).any(1))
+        if own.count:
+            leaders[family] = own.losses[own.leaders()]
+    if leaders:
+        losses = np.vstack(list(leaders.values()))
+        starts = np.cumsum([0, *map(len, leaders.values())])[:-1]
+        ahead = np.logical_or.reduceat(dominates(losses[:, None], losses), starts).sum(0)
+        ranks[list(leaders)] = 1 + np.minimum.reduceat(ahead, starts)
+    return ranks

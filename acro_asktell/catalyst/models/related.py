@@ -1,0 +1,73 @@
+"""Models of earlier studies, and how far this study's results bear them out."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.catalyst.models.features import Features
+from acro_asktell.catalyst.models.objective import ObjectiveModel, Trends, fit_objective
+from acro_asktell.catalyst.models.screening import screen
+from acro_asktell.observations.source import Source
+from acro_asktell.space import Array, Space
+
+# Kendall's tau between a study's model and the new results, as (mean, deviation).
+HELPFUL, USELESS = (0.45, 0.2), (-0.1, 0.25)
+PRIOR_ODDS = 3.0  # that a study is helpful
+LEAST_TRUST = 0.05  # below, it is left out of the model
+MOST_USED = 6  # studies in one model
+MAX_PARAMETERS = 60  # in the model of one
+
+
+class SourceModel:
+    """Predicts where a point stood in an earlier study, in deviations of that study's results."""
+
+    def __init__(self, space: Space, source: Source) -> None:
+        self.source, self._models = source, dict[int, ObjectiveModel]()
+        shared = np.asarray(~np.isnan(source.points).all(0))
+        for objective, losses in enumerate(source.losses.T):
+            told = ~np.isnan(losses)
+            if told.sum() > 1 and np.ptp(losses[told] / 2):
+                points, losses = source.points[told], losses[told]
+                used = screen(Evidence.of(points, losses), shared, MAX_PARAMETERS, None)
+                self._models[objective] = fit_objective(
+                    Features(space, points, used), points, losses
+                )
+
+    def __call__(self, points: Array, objective: int) -> Array:
+        if model := self._models.get(objective):
+            return model.posterior.mean(model.features(points))
+        return np.zeros(len(points))
+
+
+def trust(predicted: Array, losses: Array) -> float:
+    """The chance that a study is helpful, given how it ranks this one's results."""
+    odds = np.log(PRIOR_ODDS)
+    if (count := len(losses)) > 1:
+        agreement = np.sign(predicted - predicted[:, None]) * np.sign(losses - losses[:, None])
+        tau = agreement.sum() / (count * (count - 1))
+        variance = 2 * (2 * count + 5) / (9 * count * (count - 1))  # of tau, by chance alone
+        helpful, useless = (
+            -((tau - mean) ** 2) / (2 * (variance + deviation**2))
+            for mean, deviation in (HELPFUL, USELESS)
+        )
+        odds += helpful - useless
+    return float(1 / (1 + np.exp(-odds)))
+
+
+def trusts(models: list[SourceModel], evidence: Evidence, objective: int) -> Array:
+    told = evidence.take(~np.isnan(evidence.losses[:, objective]))
+    return np.array([trust(m(told.points, objective), told.losses[:, objective]) for m in models])
+
+
+def as_trends(models: list[SourceModel], trusted: Array, objective: int) -> Trends | None:
+    """The trusted studies' predictions, each scaled by its trust."""
+    used = [i for i in np.argsort(-trusted, kind="stable")[:MOST_USED] if trusted[i] > LEAST_TRUST]
+    if not used:
+        return None
+
+    def trends(points: Array) -> Array:
+        columns = [models[i](points, objective) * trusted[i] for i in used]
+        return np.asarray(np.column_stack(columns) / np.sqrt(len(used)))
+
+    return trends
