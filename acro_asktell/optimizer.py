@@ -49,6 +49,8 @@ class ACRO:
         related: Earlier studies to learn from: optimizers, outcomes, paths of checkpoints, or
             lists of (params, value) pairs. Their results never count as this study's.
         noisy: The same point gives other values each time, so a repeat may be worth its cost.
+        rules: What every candidate must obey, such as "batch * length <= 8192".
+        pool: The only points that may be proposed.
 
     A call that raises `ValueError` or `TypeError` changes nothing. Threads may share one object.
     """
@@ -66,6 +68,8 @@ class ACRO:
         objectives: Mapping[str, str | tuple[str, float]] | None = None,
         related: Sequence[Any] | None = None,
         noisy: bool = False,
+        rules: Sequence[str] | None = None,
+        pool: Sequence[Any] | None = None,
     ) -> None:
         options = Options(
             variant,
@@ -83,13 +87,18 @@ class ACRO:
             )
         checked, goals = Space(space), Objectives(options.objectives, options.maximize)
         options = replace(options, related=read_related(related, checked, goals, _opened))
-        wanted = {
-            "a second objective": goals.count > 1,
-            "related=": options.related,
-            "noisy=": noisy,
-        }
-        for feature in filter(wanted.get, wanted):
-            need_auto(variant, feature)
+        if rules is not None or pool is not None:
+            from acro_asktell.space.region import make_region  # here, so that importing stays quick
+
+            options = replace(options, region=make_region(checked, rules, pool))
+        for feature, wanted in (
+            ("a second objective", goals.count > 1),
+            ("related=", options.related),
+            ("noisy=", options.noisy),
+            ("rules=" if pool is None else "pool=", options.region),
+        ):
+            if wanted:
+                need_auto(variant, feature)
         self._campaign = Campaign(checked, options)
         self._lock = RLock()
 
@@ -194,7 +203,7 @@ class ACRO:
         """Have a coming `ask` return this point. Parameters left out are drawn at random."""
         with self._lock:
             values, _ = self._campaign.space.read(params, partial=True, outside=False)
-            self._campaign.guesses.append(values)
+            self._campaign.enqueue(values)
 
     def add(
         self, params: Any, value: Any, *, constraints: Any = None, standard_error: Any = None
@@ -300,6 +309,17 @@ class ACRO:
     @property
     def objectives(self) -> dict[str, str | tuple[str, float]] | None:
         return dict(self._campaign.options.objectives or {}) or None
+
+    @property
+    def rules(self) -> list[str]:
+        region = self._campaign.options.region
+        return list(region.rules) if region else []
+
+    @property
+    def pool(self) -> list[dict[str, Any]] | None:
+        """The pool's distinct points that obey the rules."""
+        region = self._campaign.options.region
+        return region.pool() if region else None
 
     @property
     def noisy(self) -> bool:

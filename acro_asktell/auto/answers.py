@@ -12,11 +12,12 @@ from acro_asktell.auto.knowledge import Knowledge, Library
 from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.catalyst.models.belief import Belief
+from acro_asktell.catalyst.models.constraint import ConstraintModel, fit_constraint
+from acro_asktell.catalyst.models.failure import FailureModel
 from acro_asktell.catalyst.models.features import Features
-from acro_asktell.catalyst.models.limit import LimitModel, fit_limit
 from acro_asktell.catalyst.models.related import as_trends, trusts
 from acro_asktell.catalyst.models.screening import screen
-from acro_asktell.catalyst.models.warp import FAILURE, violations
+from acro_asktell.catalyst.models.warp import violations
 from acro_asktell.catalyst.scores.normal import log_cdf
 from acro_asktell.observations.pareto import on_front
 from acro_asktell.observations.source import representatives
@@ -98,26 +99,24 @@ class Answers:
         return float(self._ask("result", structure[None], objective)[0, 1])
 
     @cached_property
-    def _limits(self) -> dict[str, LimitModel]:
-        told = self._knowledge.told
-        told = told._replace(
-            constraints=told.constraints[:, : self._vessel.contents.memory.constraints]
-        )
-        told = told.take(
-            np.linspace(0, told.count - 1, min(told.count, BEST + SAMPLED)).astype(int)
-        )
+    def _risk_models(self) -> tuple[FailureModel | None, list[ConstraintModel]]:
+        told, columns = self._knowledge.told, self._vessel.contents.memory.constraints
+        rows = np.linspace(0, told.count - 1, min(told.count, BEST + SAMPLED)).astype(int)
+        told = told._replace(constraints=told.constraints[:, :columns]).take(rows)
         used = screen(told, self._space.levels > 0, self._vessel.constants.model_parameters, None)
-        features = Features(self._space, told.points, used)
-        return {n: fit_limit(features, told.points, t, None) for n, t in violations(told).items()}
+        features, points = Features(self._space, told.points, used), told.points
+        return (
+            FailureModel(features, points, told.failed) if told.failed.any() else None,
+            [fit_constraint(features, points, t, None) for t in violations(told).values()],
+        )
 
     def risks(self, points: Array) -> tuple[Array, Array]:
-        """The chances of a failure, and of a violated constraint."""
-        works, feasible = np.ones(len(points)), np.ones(len(points))
-        for name, model in self._limits.items():
+        """The chances of a failure, and of a violated constraint. What was never seen has none."""
+        (failure, constraints), feasible = self._risk_models, np.zeros(len(points))
+        for model in constraints:
             mean, deviation = model(points)
-            chance = works if name == FAILURE else feasible
-            chance *= np.exp(log_cdf(-mean / np.sqrt(deviation**2 + model.posterior.noise)))
-        return 1 - works, 1 - feasible
+            feasible += log_cdf(-mean / np.sqrt(deviation**2 + model.posterior.noise))
+        return 1 - np.exp(failure(points) if failure else 0 * feasible), 1 - np.exp(feasible)
 
     # The whole search.
 

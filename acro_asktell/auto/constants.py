@@ -89,7 +89,6 @@ class Constants:
     # No candidate comes this close to an open one. The distance shrinks after so many results.
     clearance: float = 0.02
     clearance_results: int = 60
-    overdue: int = 3  # later results, beside two for each open one, that make a candidate lost
     exact_objectives: int = 3  # with more, each ask weighs them at random and models the one sum
     scored_front: int = 30  # members of the front against which a gain is measured
     corner_margin: float = 0.1  # of the results' range: where hypervolume ends, past the worst

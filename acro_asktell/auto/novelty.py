@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acro_asktell.space import Array, Space
+from acro_asktell.space.region import Region
 from acro_asktell.space.space import among
 from acro_asktell.storage.records import stored
 
@@ -74,19 +75,28 @@ def first_free(space: Space, taken: Taken, structures: Array) -> Array | None:
     return next((structures[row] for row, key in keys if key not in taken), None)
 
 
-def any_free(space: Space, taken: Taken, rng: np.random.Generator) -> Array | None:
+def any_free(
+    space: Space, region: Region | None, taken: Taken, rng: np.random.Generator
+) -> Array | None:
     """Some point that is not taken, or None if there is none."""
-    found = first_free(space, taken, space.canonical(rng.random((RANDOM_TRIES, space.size))))
+    found = first_free(space, taken, any_points(space, region, RANDOM_TRIES, rng))
     if found is None:
-        listing = _distinct(space, len(taken.told) + len(taken.held) + 1, rng)
-        found = first_free(space, taken, rng.permutation(space.canonical(listing)))
+        count = len(taken.told) + len(taken.held) + 1
+        listing = region.listing() if region else space.canonical(_distinct(space, count, rng))
+        if listing is not None:
+            found = first_free(space, taken, rng.permutation(listing))
     return found
 
 
-def is_used_up(space: Space, taken: Taken) -> bool:
-    if len(taken.told) + len(taken.held) < space.fewest_points:
+def any_points(space: Space, region: Region | None, count: int, rng: np.random.Generator) -> Array:
+    return region.sample(count, rng) if region else space.canonical(rng.random((count, space.size)))
+
+
+def is_used_up(space: Space, region: Region | None, taken: Taken) -> bool:
+    fewest = (region.size or 1) if region else space.fewest_points
+    if len(taken.told) + len(taken.held) < fewest:
         return False
-    return any_free(space, taken, np.random.default_rng(0)) is None
+    return any_free(space, region, taken, np.random.default_rng(0)) is None
 
 
 def _distinct(space: Space, count: int, rng: np.random.Generator) -> Array:

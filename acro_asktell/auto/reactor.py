@@ -14,7 +14,7 @@ from acro_asktell.auto.long.regime import LongRun
 from acro_asktell.auto.long.schedule import first_epoch, handover
 from acro_asktell.auto.long.state import LongState
 from acro_asktell.auto.memory import Memory
-from acro_asktell.auto.novelty import Taken, any_free, is_used_up, point_key
+from acro_asktell.auto.novelty import Taken, any_free, any_points, is_used_up, point_key
 from acro_asktell.auto.short.regime import ShortRun, ShortState
 from acro_asktell.auto.stopping import Stopping
 from acro_asktell.auto.vessel import Contents, Task, Vessel
@@ -99,15 +99,15 @@ class CatalysedReactor:
     @property
     def exhausted(self) -> bool:
         taken = self._contents.taken
-        return taken.repeating or is_used_up(self._space, taken)
+        return taken.repeating or is_used_up(self._space, self._task.region, taken)
 
     def propose(self, id: int) -> tuple[Ticket, Array]:
         ticket, structure = self._regime.propose(id)
         if structure is None:  # every product was taken
             rng = generator(self._seed, id, RESERVE)
-            structure = any_free(self._space, self._contents.taken, rng)
+            structure = any_free(self._space, self._task.region, self._contents.taken, rng)
             if structure is None:
-                structure = self._space.canonical(rng.random(self._space.size))
+                structure = any_points(self._space, self._task.region, 1, rng)[0]
         structure = structure.copy()  # a view would keep all the other products alive
         self.expect(id, ticket, structure)
         return ticket, structure
@@ -177,7 +177,7 @@ class CatalysedReactor:
         if (key := taken.let_go(product.id)) is None:
             key = point_key(self._space, product.structure)
         # Rounds follow the results and not the asks, so that a replay arrives at the same one.
-        if key in taken.told and is_used_up(self._space, Taken(taken.told)):
+        if key in taken.told and is_used_up(self._space, self._task.region, Taken(taken.told)):
             taken.told, taken.repeating = set(), True
         taken.told.add(key)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from acro_asktell.reactor.protocol import NO_TICKET, Product
 from acro_asktell.reactor.rules import loss_rate
 from acro_asktell.space import Array, Space
 from acro_asktell.space.families import Families
+from acro_asktell.space.region import Region
 from acro_asktell.storage.records import stored
 
 
@@ -35,7 +35,7 @@ class Task:
     noisy: bool
     constants: Constants
     related: list[Source]
-    region: Any = None
+    region: Region | None
 
 
 @stored("memory taken ledger told informed champion")

@@ -39,13 +39,24 @@ class Campaign:
             return self.adopt(self.point(id, NO_TICKET, self._complete(self.guesses.pop(0), id)))
         ticket, structure = self.reactor.propose(id)
         point = self.open[id] = Point(self.space, id, ticket, structure)
+        if region := self.options.region:
+            point.exact = region.exact(structure)
         if id >= self.next_id:
             self.next_id = id + 1
         return point
 
     def proposed(self, id: int, structure: Array) -> Point:
         """The point that a structure stands for, where nothing else is kept of it."""
-        return Point(self.space, id, NO_TICKET, structure)
+        region = self.options.region
+        exact = region.exact(structure) if region and region.allows(structure[None])[0] else None
+        return Point(self.space, id, NO_TICKET, structure, exact)
+
+    def enqueue(self, guess: Values) -> None:
+        if region := self.options.region:  # now, so that a guess which breaks a rule is refused
+            guess = region.complete(
+                guess, generator(self.options.seed, self.next_id + len(self.guesses))
+            )
+        self.guesses.append(guess)
 
     def _complete(self, guess: Values, id: int) -> Values:
         """Fill a guess's gaps at random."""

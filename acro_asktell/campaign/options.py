@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from acro_asktell.observations.objectives import Declared
 from acro_asktell.observations.source import Source
+
+if TYPE_CHECKING:
+    from acro_asktell.space.region import Region
 
 
 @dataclass(frozen=True)
@@ -20,3 +23,4 @@ class Options:
     objectives: Declared | None = None
     noisy: bool = False
     related: list[Source] = field(default_factory=list)
+    region: Region | None = None  # what the rules and the pool leave of the space

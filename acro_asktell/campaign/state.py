@@ -57,7 +57,7 @@ def load(state: Mapping[str, Any]) -> Campaign:
 
 def _load(data: dict[str, Any]) -> Campaign:
     space = load_space(data["space"])
-    campaign = Campaign(space, _load_options(data["options"]))
+    campaign = Campaign(space, _load_options(space, data["options"]))
     objectives = campaign.objectives
     campaign.reactor.state = from_plain(type(campaign.reactor.state), data["reactor"])
     campaign.archive.restore(data["history"])
@@ -86,13 +86,18 @@ def _dump_options(options: Options) -> dict[str, Any]:
         "history": options.history,
         "objectives": to_plain(options.objectives),
         "noisy": options.noisy,
-        "rules": [],
-        "pool": None,
+        "rules": list(options.region.rules) if options.region else [],
+        "pool": options.region.dump_pool() if options.region else None,
         "related": to_plain(options.related),
     }
 
 
-def _load_options(data: dict[str, Any]) -> Options:
+def _load_options(space: Space, data: dict[str, Any]) -> Options:
+    region = None
+    if data["rules"] or data["pool"] is not None:
+        from acro_asktell.space.region import load_region  # here, so that importing stays quick
+
+        region = load_region(space, data["rules"], data["pool"])
     return Options(
         variant=data["variant"],
         settings=dict(data["settings"]),
@@ -103,6 +108,7 @@ def _load_options(data: dict[str, Any]) -> Options:
         objectives=data["objectives"] and read_objectives(dict(data["objectives"])),
         noisy=data["noisy"],
         related=[from_plain(Source, source) for source in data["related"]],
+        region=region,
     )
 
 

@@ -55,6 +55,7 @@ class Catalysed:
             options.noisy,
             constants,
             options.related,
+            options.region,
         )
         return CatalysedReactor(task)
 

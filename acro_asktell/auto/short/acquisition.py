@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from acro_asktell.auto.vessel import Task
 from acro_asktell.catalyst.evidence import Evidence, Mask, Rows
+from acro_asktell.catalyst.models.constraint import ConstraintModel, fit_constraint
+from acro_asktell.catalyst.models.failure import FailureModel
 from acro_asktell.catalyst.models.features import Features, squared_distances
 from acro_asktell.catalyst.models.gaussian import Normal
 from acro_asktell.catalyst.models.kernel import Distances
-from acro_asktell.catalyst.models.limit import LimitModel, fit_limit
 from acro_asktell.catalyst.models.objective import Fit, ObjectiveModel, fit_objective
 from acro_asktell.catalyst.models.related import SourceModel, as_trends, trusts
 from acro_asktell.catalyst.models.screening import screen
-from acro_asktell.catalyst.models.warp import FAILURE, front_warp, violations
+from acro_asktell.catalyst.models.warp import front_warp, violations
 from acro_asktell.catalyst.scores.hypervolume import HypervolumeGain
-from acro_asktell.catalyst.scores.improvement import feasibility, improvement, worth_of_a_look
+from acro_asktell.catalyst.scores.improvement import (
+    feasibility,
+    improvement,
+    softened,
+    worth_of_a_look,
+)
 from acro_asktell.observations.pareto import crowding
 from acro_asktell.space import Array
 
@@ -61,7 +68,13 @@ class Acquisition:
         used = screen(seen, brief.free, constants.model_parameters, lengths)
         self._features = Features(task.space, points, used)
         self._visited = Distances(self._features(points))
-        self._limits = self._fit_limits(seen)
+        self._constraints = list(self._fit_constraints(seen))
+        # An open candidate counts as a failure, as it may have crashed its worker. Those of a
+        # healthy study are few and scattered among its results, and so they repel little.
+        failed = np.append(seen.failed, np.ones(len(pending), bool))
+        self._failure = FailureModel(self._features, points, failed) if failed.any() else None
+        lately = evidence.failed[-constants.caution_window :].sum()
+        self._caution = constants.failure_weight * constants.caution ** max(lately - 1, 0)
         self._objectives: list[ObjectiveModel] = []
         self._gain: HypervolumeGain | None = None
         self._best, self.believed = 0.0, evidence.points[:0]
@@ -81,15 +94,11 @@ class Acquisition:
         far = np.linspace(near, len(order) - 1, size - near).astype(int)
         return np.append(order[:near], order[far])
 
-    def _fit_limits(self, seen: Evidence) -> list[tuple[LimitModel, float]]:
-        constants, limits = self._constants, []
-        lately = self._brief.evidence.failed[-constants.caution_window :].sum()
+    def _fit_constraints(self, seen: Evidence) -> Iterator[ConstraintModel]:
         for name, targets in violations(seen).items():
-            model = fit_limit(self._features, seen.points, targets, self._starts.get(name))
+            model = fit_constraint(self._features, seen.points, targets, self._starts.get(name))
             self.fits[name] = model.fit
-            weight = constants.failure_weight * constants.caution ** max(lately - 1, 0)
-            limits.append((model, weight if name == FAILURE else 1.0))
-        return limits
+            yield model
 
     def _fit_objectives(self, seen: Evidence, pending: Array) -> None:
         brief, noisy = self._brief, self._task.noisy
@@ -165,10 +174,12 @@ class Acquisition:
         if noisy and predictions:
             pairs = zip(predictions, self._objectives, strict=True)
             scores += np.max([worth_of_a_look(p, m.posterior.noise) for p, m in pairs], axis=0)
+        for constraint in self._constraints:
+            scores += feasibility(constraint(points))
+        if self._failure:
+            scores = softened(scores) + self._caution * self._failure(points)
         if on_grid and len(self._features.axes) >= self._brief.free.sum():
             scores -= RULED_OUT * (self._visited(self._features(points)).min(1) < 1e-12)
-        for limit, weight in self._limits:
-            scores += weight * feasibility(limit(points))
         if space.unbounded.any():  # or a parameter that does not matter would drift off
             away = np.abs(points[:, space.unbounded] - 0.5)
             scores -= self._constants.distance_penalty * np.log(np.fmax(2 * away, 1)).sum(1)

@@ -17,7 +17,7 @@ from acro_asktell.auto.short.opening import favourites, former_bests
 from acro_asktell.auto.short.population import Population
 from acro_asktell.auto.short.turns import Turn, turns
 from acro_asktell.auto.vessel import Vessel
-from acro_asktell.catalyst.evidence import UNCOUNTED, Evidence
+from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.catalyst.models.objective import Fit
 from acro_asktell.catalyst.models.related import SourceModel
 from acro_asktell.catalyst.models.warp import scalarized
@@ -99,24 +99,9 @@ class Ask:
         self._vessel, self._space, self._constants = vessel, vessel.space, vessel.constants
         self._state, self._sources, self._id, self._rng = state, sources, id, rng
         self._population = Population(vessel)
-        self._evidence, self._pending = self._with_open(evidence)
-
-    def _with_open(self, evidence: Evidence) -> tuple[Evidence, Array]:
-        """An open candidate that many later ones have overtaken may have crashed its worker."""
-        opened, constants = self._vessel.contents.taken.open, self._constants
-        latest = list(islice(reversed(opened.items()), 2 * constants.window))
-        ids = np.array([id for id, _ in latest], float)
-        points = np.reshape([entry.structure for _, entry in latest], (-1, self._space.size))
-        if not latest:
-            return evidence, points
-        overtaken = evidence.count - np.searchsorted(np.sort(evidence.ids), ids)
-        lost = overtaken >= constants.overdue + 2 * (overtaken < constants.overdue).sum()
-        if not lost.any():
-            return evidence, points
-        constraints, losses = (np.full((lost.sum(), c.shape[1]), np.nan) for c in evidence[2:4])
-        status = np.full(lost.sum(), UNCOUNTED)
-        failures = Evidence(ids[lost], status, constraints, losses, losses, points[lost])
-        return failures.joined(evidence), points[~lost]
+        latest = islice(reversed(vessel.contents.taken.open.values()), 2 * vessel.constants.window)
+        self._evidence = evidence
+        self._pending = np.reshape([entry.structure for entry in latest], (-1, vessel.space.size))
 
     def propose(self) -> tuple[Ticket, Array | None]:
         vessel, begun = self._vessel, self._evidence.count + len(self._pending)

@@ -79,6 +79,8 @@ def _solve(matrix: Array, nugget: float, evidence: Evidence) -> Array:
     y = fit_warp(losses, LINEAR_SHARE, STRETCH)(losses) if valued.any() else losses
     # Far from all results the model returns to 0, which is to mean the worst of them.
     models = [(valued, y - y.max(initial=0))]
+    if not valued.all():  # failing is one more constraint
+        models.append((np.ones_like(valued), np.where(valued, -1.0, 1.0)))
     models += [(~np.isnan(t), t[~np.isnan(t)]) for t in violations(evidence).values()]
     weights = np.zeros((len(matrix), len(models)))
     for column, (rows, targets) in enumerate(models):

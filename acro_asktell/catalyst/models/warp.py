@@ -13,7 +13,6 @@ SPREAD_LIMIT = 1e6  # a value this many typical spreads away is an outlier
 OUTLIER = 2.0  # which counts as this many times the worst ordinary one
 ABSURD = 1e30  # a gap this many times the smallest is a penalty, however many share it
 LEAST_LINEAR, FRONT_STRETCH = 0.1, 2.0
-FAILURE = "failure"  # its key among the constraints' targets
 
 
 @dataclass(frozen=True)
@@ -77,10 +76,8 @@ def quantile(values: Array, share: float) -> float:
 
 
 def violations(evidence: Evidence) -> dict[str, Array]:
-    """For failing, and each constraint that is ever violated: targets above 0 where it happens."""
+    """For each constraint that is ever violated: targets that are above 0 where it is."""
     found = {}
-    if (failed := evidence.failed).any():
-        found[FAILURE] = np.where(failed, 1.0, -1.0)
     for index, column in enumerate(evidence.constraints.T):
         if (column > 0).any():
             unit = quantile(np.abs(column[np.abs(column) > 0]), 0.75)

@@ -8,6 +8,8 @@ from acro_asktell.catalyst.models.gaussian import Normal
 from acro_asktell.catalyst.scores.normal import log_cdf, log_improvement
 from acro_asktell.space import Array
 
+NEGLIGIBLE = -7.0  # the log of a gain, in deviations of the results
+
 
 def improvement(prediction: Normal, best: float | Array) -> Array:
     """log E[max(best - y, 0)]"""
@@ -24,3 +26,8 @@ def worth_of_a_look(prediction: Normal, noise: float) -> Array:
     """A well-known point gains little from one more noisy result (Huang and others, 2006)."""
     # log(1 - sqrt(noise / (noise + variance)))
     return np.asarray(np.log(1 - np.sqrt(noise / (noise + prediction.deviation**2)) + 1e-12))
+
+
+def softened(scores: Array) -> Array:
+    """In the same order, but a gain that is next to nothing no longer outweighs a sure failure."""
+    return np.asarray(np.maximum(scores, NEGLIGIBLE) - np.log1p(np.maximum(NEGLIGIBLE - scores, 0)))

@@ -1,4 +1,4 @@
-"""A model of where evaluations fail, or of where a constraint is violated."""
+"""A model of one constraint."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from acro_asktell.space import Array
 
 
 @dataclass(frozen=True)
-class LimitModel:
-    """Calling it predicts a number that is above 0 past the limit."""
+class ConstraintModel:
+    """Calling it predicts a number that is above 0 where it is violated."""
 
     posterior: gaussian.Posterior
     features: Features
@@ -27,9 +27,11 @@ class LimitModel:
         return Fit(self.posterior.hyperparameters)
 
 
-def fit_limit(features: Features, points: Array, targets: Array, start: Fit | None) -> LimitModel:
+def fit_constraint(
+    features: Features, points: Array, targets: Array, start: Fit | None
+) -> ConstraintModel:
     told = ~np.isnan(targets)
     known = features(points[told])
     sample = gaussian.Sample(known, features.axes, targets[told], np.zeros(len(known)))
     hyperparameters = start.hyperparameters if start else None
-    return LimitModel(gaussian.fit(sample, points.shape[1], hyperparameters), features)
+    return ConstraintModel(gaussian.fit(sample, points.shape[1], hyperparameters), features)
