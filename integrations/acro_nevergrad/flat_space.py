@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import reduce
 from operator import getitem
 from typing import Any, NamedTuple
@@ -14,9 +16,11 @@ from acro_nevergrad.leaves import Array, Leaf, Parameter, Picks, Standardized, W
 
 MAX_PARAMETERS = 10_000  # the core's limit, checked here before a parameter is built for each
 
+Path = tuple[Any, ...]  # the keys that lead from the root to a leaf
+
 
 class Place(NamedTuple):
-    path: tuple[Any, ...]  # the keys that lead from the root to the leaf
+    path: Path
     columns: slice
     leaf: Leaf
 
@@ -29,7 +33,7 @@ class FlatSpace:
         self._visit(root, (), None)
         self.start = np.concatenate([place.leaf.start for place in self._places])
 
-    def _visit(self, node: Any, path: tuple[Any, ...], when: When) -> None:
+    def _visit(self, node: Any, path: Path, when: When) -> None:
         if isinstance(node, choice.BaseChoice):
             name, picks = _name(len(self.space)), Picks(node)
             self._place(picks, path, when)
@@ -45,7 +49,7 @@ class FlatSpace:
             leaf = numbers(node) if isinstance(node, data.Data) else Standardized(node)
             self._place(leaf, path, when)
 
-    def _place(self, leaf: Leaf, path: tuple[Any, ...], when: When) -> None:
+    def _place(self, leaf: Leaf, path: Path, when: When) -> None:
         first = len(self.space)
         if first + leaf.size > MAX_PARAMETERS:
             raise ValueError(
@@ -67,6 +71,16 @@ class FlatSpace:
         return np.concatenate(
             [leaf.read(reduce(getitem, path, candidate)) for path, _, leaf in self._places]
         )
+
+    def near(self, parts: Iterable[tuple[Path, Any]]) -> Array:
+        """A point from another study's values by leaf, with NaN for those that do not fit."""
+        point, given = np.full(len(self.space), np.nan), dict(parts)
+        for path, columns, leaf in self._places:
+            with suppress(KeyError, TypeError, ValueError), np.errstate(all="ignore"):
+                numbers = leaf.locate(reduce(getitem, path, self._root), given[path])
+                if numbers.shape == (leaf.size,):
+                    point[columns] = np.where(np.isfinite(numbers), numbers, np.nan)
+        return point
 
     def params(self, point: Array) -> dict[str, float]:
         pairs = zip(self.space, point.tolist(), strict=True)

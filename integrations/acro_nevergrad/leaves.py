@@ -34,6 +34,9 @@ class Leaf(Protocol):
 
     def write(self, node: Any, values: Array) -> None: ...
 
+    def locate(self, node: Any, value: Any) -> Array:
+        """Like `read`, for a value from another study, which may lie outside the bounds."""
+
 
 class Reals:
     """A `Scalar`, `Log` or `Array`, searched below its exponent and scaling but within bounds."""
@@ -80,6 +83,11 @@ class Reals:
         if self._floor:  # Nevergrad's archive takes differences of raw numbers
             node._value = np.nan_to_num(node._value, posinf=DECISIVE, neginf=-DECISIVE)
 
+    def locate(self, node: Any, value: Any) -> Array:
+        if self._floor:
+            return self.read(node.spawn_child(new_value=value))
+        return self.backward(np.asarray(value, float), clip=False)
+
     def forward(self, values: Array) -> Array:
         """The user's numbers, before any integer casting."""
         values = values.reshape(self._shape)
@@ -88,12 +96,12 @@ class Reals:
                 values = layer.forward(values)
         return np.ravel(values)
 
-    def backward(self, values: Array) -> Array:
+    def backward(self, values: Array, clip: bool = True) -> Array:
         values = values.reshape(self._shape)
         for layer in reversed(self.above):
             if isinstance(layer, layers.ForwardableOperation):
                 values = layer.backward(values)
-        return np.ravel(np.clip(values, self.low, self.high))
+        return np.ravel(np.clip(values, self.low, self.high) if clip else values)
 
 
 class Wholes:
@@ -135,6 +143,9 @@ class Wholes:
     def write(self, node: Any, values: Array) -> None:
         self._reals.write(node, self._reals.backward(values))
 
+    def locate(self, node: Any, value: Any) -> Array:
+        return np.asarray(value, float).ravel()
+
 
 class Picks:
     """Which option a `Choice` or `TransitionChoice` takes, once for each repetition."""
@@ -164,6 +175,9 @@ class Picks:
         else:
             node.indices.value = values
 
+    def locate(self, node: Any, value: Any) -> Array:
+        return np.asarray(value, float)
+
 
 class Standardized:
     """A user's own kind of parameter, searched in its standardized data."""
@@ -180,6 +194,9 @@ class Standardized:
 
     def write(self, node: Any, values: Array) -> None:
         node.set_standardized_data(values, reference=self._reference)
+
+    def locate(self, node: Any, value: Any) -> Array:
+        return self.read(node.spawn_child(new_value=value))
 
 
 def numbers(node: Any) -> Leaf:

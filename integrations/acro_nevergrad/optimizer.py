@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from copy import copy
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from nevergrad.optimization import base  # type: ignore[import-untyped]
+from nevergrad.parametrization import core as parameters  # type: ignore[import-untyped]
 
 from acro_asktell import ACRO
 from acro_nevergrad.constraints import excesses
 from acro_nevergrad.flat_space import FlatSpace
 from acro_nevergrad.leaves import Array, same
+from acro_nevergrad.losses import evaluated, fitted, objectives_for, read_losses
+from acro_nevergrad.related import read_studies, translate
 
-STATE_VERSION = 1
-FAILURE = 5e20  # what Nevergrad's `tell` makes of NaN, infinity and anything higher
+STATE_VERSION = 2
+# Our attributes that a dump holds as they are, without the underscore.
+PLAIN = ("variant", "settings", "noisy", "related", "reference", "earlier", "ids")
 
-Told = tuple[Array, float, list[float]]  # a point, its loss and its constraints
+Told = tuple[Array, list[float], list[float]]  # a point, its losses and its constraints
 
 
 class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
@@ -34,12 +39,16 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
         *,
         variant: str = "auto",
         settings: Mapping[str, float] | None = None,
+        related: Sequence[Any] | None = None,
+        noisy: bool = False,
     ) -> None:
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
         self._penalize_cheap_violations = True  # so that we hear of each candidate it rejects
-        space = FlatSpace(self.parametrization).space
-        checked = ACRO(space, budget or None, 0, variant, settings=settings)
-        self._variant, self._settings = variant, checked.settings
+        flat = FlatSpace(self.parametrization)
+        self._variant, self._settings, self._noisy = variant, settings, noisy
+        self._related = translate(read_studies(related) or [], self.parametrization, flat)
+        self._reference: list[float] = []  # the losses of a MultiobjectiveReference
+        self._settings = self._new_core(flat, budget or None, 0).settings  # it checks the options
         # The core starts at the first ask: until then users may still seed, add constraints
         # and tell earlier results.
         self._core: ACRO | None = None
@@ -51,22 +60,49 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
     def _flat(self) -> FlatSpace:
         return FlatSpace(self.parametrization)
 
-    def _start(self) -> ACRO:
-        seed = int(self._rng.randint(2**32, dtype=np.uint32))
+    @property
+    def _count(self) -> int:
+        """Of the core's objectives. A published variant gets Nevergrad's one hypervolume score."""
+        return max(int(self.num_objectives), 1) if self._variant == "auto" else 1
+
+    def _new_core(self, flat: FlatSpace, budget: int | None, seed: int) -> ACRO:
+        count = self._count
+        return ACRO(
+            flat.space,
+            budget,
+            seed,
+            self._variant,
+            settings=self._settings,
+            history=False,
+            objectives=objectives_for(count, self._reference),
+            related=[
+                [(p, fitted(losses, count)) for p, losses in pairs] for pairs in self._related
+            ],
+            noisy=self._noisy,
+        )
+
+    def _start(self, seed: int) -> ACRO:
         # The core's budget counts every result, and Nevergrad's only those that it asked for.
         budget = self.budget + max(len(self._earlier) - self.num_ask, 0) if self.budget else None
         flat = self._flat
-        core = ACRO(flat.space, budget, seed, self._variant, settings=self._settings, history=False)
+        core = self._new_core(flat, budget, seed)
         if not any(_agrees(flat.start, point) for point, _, _ in self._earlier):
             core.enqueue(flat.params(flat.start))
         for told in self._earlier:
             self._add(core, *told)
-        self._earlier = []
+        return core
+
+    def _with_objectives(self, single: ACRO) -> ACRO:
+        """The count of losses shows only at the first tell. A new core takes the open asks over."""
+        core = self._new_core(self._flat, single.budget, single.seed)
+        for waiting in single.open:
+            core.adopt(waiting.params, id=waiting.id, ticket=waiting.ticket)
         return core
 
     def _internal_ask_candidate(self) -> Any:
         if self._core is None:
-            self._core = self._start()
+            self._core = self._start(int(self._rng.randint(2**32, dtype=np.uint32)))
+            self._earlier = []
         proposal = self._core.ask()
         candidate = self._flat.candidate(proposal.x)
         self._ids[candidate.uid] = proposal.id
@@ -78,6 +114,8 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
         """As for any Nevergrad optimizer, but ACRO models violations and needs no penalty."""
         if constraint_violation is not None:
             self._violations = np.asarray(constraint_violation, float).ravel().tolist()
+        if isinstance(candidate, parameters.MultiobjectiveReference) and not self.num_tell:
+            self._reference = read_losses(loss)
         try:
             super().tell(candidate, loss, constraint_violation, penalty_style)
         finally:
@@ -85,26 +123,45 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
 
     def _internal_tell_candidate(self, candidate: Any, loss: float) -> None:
         """Takes every result, asked for or not, and the candidates that `ask` rejects."""
-        # `loss` includes penalties that grow with time, and `candidate.loss` does not.
-        evaluated = candidate.loss is not None
-        value = candidate.loss if evaluated and candidate.loss < FAILURE else math.nan
+        # `loss` includes penalties that grow with time, and the candidate's own do not.
+        rejected, count = candidate.loss is None, self._count
+        losses = [] if rejected else read_losses(candidate.losses if count > 1 else candidate.loss)
         limits = excesses(candidate, self._violations)
+        if self._core is not None and not rejected:
+            if count > 1 and self._core.objectives is None:
+                self._core = self._with_objectives(self._core)
+            self._related = []  # this core is the last, and it has what it needs of them
         point, core = self._flat.point(candidate), self._core
         id = self._ids.pop(candidate.uid, None)
         if core is None:
-            self._earlier.append((point, value, limits))
-        elif not evaluated and all(excess <= 0 for excess in limits):  # it was on the tabu list
+            self._earlier.append((point, losses, limits))
+        elif rejected and all(excess <= 0 for excess in limits):  # it was on the tabu list
             if id is not None:
                 core.abandon(id)
         elif id is not None and _agrees(core.get(id).x, point):
-            core.tell(id, value, constraints=limits)
+            core.tell(id, fitted(losses, count), constraints=limits)
         else:
             if id is not None:  # a layer, such as `ng.ops.constraints.Constraint`, moved it
                 core.abandon(id)
-            self._add(core, point, value, limits)
+            self._add(core, point, losses, limits)
 
-    def _add(self, core: ACRO, point: Array, value: float, limits: list[float]) -> None:
-        core.tell(core.adopt(self._flat.params(point), strict=False), value, constraints=limits)
+    def _add(self, core: ACRO, point: Array, losses: list[float], limits: list[float]) -> None:
+        adopted = core.adopt(self._flat.params(point), strict=False)
+        core.tell(adopted, fitted(losses, self._count), constraints=limits)
+
+    def recommend(self) -> Any:
+        """The best candidate. Under `noisy`, it is the tried one whose true mean is believed best.
+
+        Its `loss` is then that believed mean.
+        """
+        if self._noisy and self.num_objectives == 1:
+            with suppress(ValueError):  # no result is feasible yet
+                advice = (self._core or self._start(0)).recommend()
+                point = np.array([advice.params.get(n, np.nan) for n in self._flat.space], float)
+                candidate = self._flat.candidate(point)
+                candidate.loss = advice.value
+                return candidate
+        return super().recommend()
 
     def __getstate__(self) -> dict[str, Any]:
         """Nevergrad's own attributes, and ours as plain data under one versioned key."""
@@ -112,27 +169,35 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
         for derived in ("_flat", "_violations"):
             state.pop(derived, None)
         core = state.pop("_core")
-        state["acro"] = {
-            "version": STATE_VERSION,
-            "variant": state.pop("_variant"),
-            "settings": state.pop("_settings"),
-            "core": core and core.to_state(),
-            "earlier": list(state.pop("_earlier")),
-            "ids": dict(state.pop("_ids")),
-        }
+        plain = {name: copy(state.pop(f"_{name}")) for name in PLAIN}
+        state["acro"] = {"version": STATE_VERSION, "core": core and core.to_state(), **plain}
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        ours = state["acro"]
-        if ours["version"] > STATE_VERSION:
+        ours, version = state["acro"], state["acro"]["version"]
+        if version > STATE_VERSION:
             raise ValueError(
-                f"the dump has version {ours['version']}, and this release reads up to "
+                f"the dump has version {version}, and this release reads up to "
                 f"{STATE_VERSION}; upgrade acro-asktell"
             )
+        if version == 1:
+            earlier = [(point, [loss], limits) for point, loss, limits in ours["earlier"]]
+            ours = {**ours, "noisy": False, "related": [], "reference": [], "earlier": earlier}
         self.__dict__.update((key, value) for key, value in state.items() if key != "acro")
-        self._variant, self._settings = ours["variant"], ours["settings"]
-        self._core = ours["core"] and ACRO.from_state(ours["core"])
-        self._earlier, self._ids, self._violations = ours["earlier"], ours["ids"], []
+        self.__dict__.update((f"_{name}", ours[name]) for name in PLAIN)
+        self._core, self._violations = ours["core"] and ACRO.from_state(ours["core"]), []
+        if version == 1 and self._count > 1:
+            self._relearn_objectives()
+
+    def _relearn_objectives(self) -> None:
+        """Version 1 knew only hypervolume scores. The losses are on Nevergrad's candidates."""
+        results = [(self._flat.point(c), losses, excesses(c, [])) for c, losses in evaluated(self)]
+        if self._core is None:
+            self._earlier = results
+            return
+        self._core = self._with_objectives(self._core)
+        for told in results:
+            self._add(self._core, *told)
 
 
 class ParametrizedACRO(base.ConfiguredOptimizer):  # type: ignore[misc]
@@ -141,13 +206,34 @@ class ParametrizedACRO(base.ConfiguredOptimizer):  # type: ignore[misc]
     Args:
         variant: "auto", or a published one from `acro_asktell.VARIANTS`, such as "ACRO/BP".
         settings: Overrides of a published variant's parameters, such as {"population": 10}.
+        related: Earlier studies to learn from: Nevergrad optimizers of any kind, optimizers and
+            outcomes of `acro_asktell`, or lists of (value, loss) pairs.
+        noisy: The same point gives other losses each time. The search may repeat a point, and
+            `recommend` goes by the model in place of the luckiest loss.
     """
 
     __module__ = "acro_nevergrad"
 
-    def __init__(self, *, variant: str = "auto", settings: Mapping[str, float] | None = None):
+    def __init__(
+        self,
+        *,
+        variant: str = "auto",
+        settings: Mapping[str, float] | None = None,
+        related: Sequence[Any] | None = None,
+        noisy: bool = False,
+    ):
         settings = dict(settings) if isinstance(settings, Mapping) else settings
-        super().__init__(ACROOptimizer, {"variant": variant, "settings": settings})
+        config = {"variant": variant, "settings": settings, "related": None, "noisy": noisy}
+        # Nevergrad tries the options on four numbers, with which `related` has nothing in common.
+        super().__init__(ACROOptimizer, config)
+        if studies := read_studies(related):
+            self._config["related"] = studies
+            others = repr(self).removesuffix(")")
+            self.set_name(f"{others}{'' if others.endswith('(') else ', '}related={studies})")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The first release's pickles lack the newer options."""
+        self.__dict__.update(state, _config={"related": None, "noisy": False, **state["_config"]})
 
 
 def register(name: str, variant: str) -> ParametrizedACRO:

@@ -104,3 +104,17 @@ def test_stored_dumps_still_load_and_continue():
         assert (optimizer.num_tell, optimizer.num_tell_not_asked) == (43, 0)
         if optimizer.name != "ACRO":  # a later `auto` may choose other points
             assert values == [pytest.approx(value) for value in following]
+
+
+@pytest.mark.skipif(np.__version__ < "2", reason="the fixture holds NumPy 2's random state")
+def test_a_first_release_dump_with_several_losses_goes_on_with_those_and_not_their_score():
+    """One optimizer has 8 results and 2 open asks. The other has 2 results, and has not asked."""
+    dumps = pickle.loads(FIXTURES[0].with_name("nevergrad_losses_v1.pkl").read_bytes())
+    for (optimizer, waiting), told in zip(dumps, (11, 3), strict=True):
+        assert optimizer._configured_optimizer == acro_nevergrad.ACRO
+        known = {tuple(candidate.losses) for candidate in optimizer.pareto_front()}
+        for candidate in [*waiting, optimizer.ask()]:
+            optimizer.tell(candidate, [99.0, 99.0])
+        core = optimizer._core
+        assert {tuple(result.values.values()) for result in core.front} == known
+        assert (core.told, core.open) == (told, [])
