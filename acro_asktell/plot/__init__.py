@@ -9,15 +9,17 @@ except ImportError as error:
     raise ImportError("plots need matplotlib; run: pip install matplotlib") from error
 
 from acro_asktell.optimizer import ACRO
-from acro_asktell.plot import chemistry, style, tradeoffs, training, values
+from acro_asktell.plot import chemistry, influence, style, tradeoffs, training, values
 from acro_asktell.plot.data import Data
 from acro_asktell.running.outcome import Outcome
 
 __all__ = [
     "best",
     "curves",
+    "effects",
     "front",
     "hypervolume",
+    "importance",
     "overview",
     "parameters",
     "reactor",
@@ -103,4 +105,31 @@ def curves(run: ACRO | Outcome) -> Figure:
     found = training.read_curves(data)
     figure = style.new_figure(0.6 + len(training.reported(data, found)))
     training.draw_curves(figure, data, found)
+    return figure
+
+
+def importance(run: ACRO | Outcome, *, objective: str | None = None) -> Figure:
+    """`ACRO.importance` as bars, for the first 8 objectives or for the one that is named."""
+    data = Data(run)
+    shown = data.objectives if objective is None else [data.objective(objective)]
+    shares = influence.read_shares(data, shown[: values.MAX_OBJECTIVES])
+    height = 0.5 + 0.1 * min(data.space.size, style.MAX_PANELS)
+    width = style.WIDTH * min(0.35 + 0.25 * len(shares), 1)
+    figure = style.new_figure(height * style.rows_for(len(shares)), width)
+    influence.draw_importance(figure, data, shares)
+    return figure
+
+
+def effects(
+    run: ACRO | Outcome, *, names: list[str] | None = None, objective: str | None = None
+) -> Figure:
+    """What `ACRO.predict` says along each parameter, with the others at the recommended point.
+
+    It shows the parameters that are named, or the 24 that matter most. Of several objectives it
+    shows the one that is named, or else the first, around the point that is believed best in it.
+    """
+    data = Data(run)
+    found = influence.Effects(data, data.objective(objective), names)
+    figure = style.figure_for(len(found.names))
+    influence.draw_effects(figure, found)
     return figure
