@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from acro_asktell.campaign.candidate import Result
+from acro_asktell.campaign.variants import need_auto
 from acro_asktell.checks import flag, number, whole
 from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.running.outcome import Outcome
@@ -26,7 +27,10 @@ def minimize(
     variant: str = "auto",
     *,
     maximize: bool = False,
-    settings: Mapping[str, float] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    objectives: Mapping[str, str | tuple[str, float]] | None = None,
+    related: Sequence[Any] | None = None,
+    noisy: bool = False,
     x0: Any = None,
     workers: int | None = None,
     executor: Any = None,
@@ -39,18 +43,21 @@ def minimize(
 ) -> Outcome:
     """Evaluate `objective` until there are `budget` results, or a finite space is used up.
 
-    Arguments that are not below are `ACRO`'s.
+    Arguments that are not below are `ACRO`'s. With `noisy`, a finite space is never used up.
 
     Args:
         objective: Gets an array for a box, and otherwise a dict. Returns a number, NaN for a
-            failure, or {"value": number, "constraints": numbers that must be 0 or less}.
+            failure, or {"value": number, "constraints": numbers that must be 0 or less,
+            "standard_error": number}. With `objectives`, a dict by name or a sequence takes the
+            number's place. A generator yields its learning curve, and is stopped early if it is
+            hopeless; its value is what it returns, or else what it yielded last.
         x0: A first guess, or a list of them, to be evaluated before anything else.
         workers: How many evaluations run at once: in threads, unless there is an executor.
         executor: A `concurrent.futures` executor or a Dask client. It is left running.
         checkpoint: A file that gets each result at once. If it exists, the run resumes from it.
         progress: Whether to show a bar. By default there is one in a terminal.
         time_limit: Seconds after which no evaluation begins.
-        target: A value that is good enough.
+        target: A value that is good enough, where there is one objective.
         callback: Gets each `Result`. Returning True stops the run.
         catch: Exceptions that mean a failed evaluation. Any other stops the run, leaves its
             candidate open, and is raised with the results so far as its `acro_outcome`.
@@ -61,8 +68,10 @@ def minimize(
     # Here, so that `import acro_asktell` stays quick.
     from acro_asktell.running.evaluation import Evaluation
     from acro_asktell.running.loop import Limits, Loop
+    from acro_asktell.running.resuming import resume
     from acro_asktell.running.store import Store
     from acro_asktell.running.workers import Workers
+    from acro_asktell.storage.checkpoint import is_taken
 
     began = time.monotonic()
     if not callable(objective):
@@ -76,15 +85,34 @@ def minimize(
         callback,
     )
     shown = _on_a_terminal() if progress is None else flag(progress, "progress")
-    evaluators = Workers(
-        Evaluation(objective, _exceptions(catch)), workers, executor, limits.deadline
+    store = None if checkpoint is None else Store(_anchored(checkpoint))
+    resuming = store is not None and is_taken(store.path)
+    optimizer = ACRO(
+        space,
+        budget,
+        seed,
+        variant,
+        maximize=maximize,
+        settings=settings,
+        objectives=objectives,
+        related=None if resuming else related,
+        noisy=noisy,
     )
-    optimizer = ACRO(space, budget, seed, variant, maximize=maximize, settings=settings)
+    goals = campaign_of(optimizer).objectives
+    if target is not None and goals.count > 1:
+        raise ValueError(
+            "target needs a single objective; with several, pass a callback that returns True "
+            "when a result's .values are good enough"
+        )
+    evaluation = Evaluation(objective, goals, _exceptions(catch))
+    if evaluation.is_generator():
+        need_auto(variant, "stopping a generator early")
+    evaluators = Workers(evaluation, workers, executor, limits.deadline)
     for guess in (guesses := _guesses(x0)):
         optimizer.enqueue(guess)
-    store = None if checkpoint is None else Store(_anchored(checkpoint))
-    if store and not store.create(optimizer, fill_empty=True):
-        optimizer = _resume(store.path, optimizer, seeded=seed is not None)
+    if store and (resuming or not store.create(optimizer, fill_empty=True)):
+        count = len(related) if isinstance(related, list | tuple) else None
+        optimizer = resume(store.path, optimizer, seed is not None, count)
         if guesses:
             with store.edit() as optimizer:
                 for guess in campaign_of(optimizer).untried(guesses):
@@ -121,37 +149,3 @@ def _guesses(x0: Any) -> list[Any]:
     points = (Mapping, list, tuple, np.ndarray)
     listed = isinstance(x0, list | tuple) or (isinstance(x0, np.ndarray) and x0.ndim > 1)
     return list(x0) if listed and all(isinstance(item, points) for item in x0) else [x0]
-
-
-def _resume(path: str, wanted: ACRO, seeded: bool) -> ACRO:
-    """The saved optimizer, if it belongs to the same problem. The budget may differ."""
-    saved = ACRO.load(path)
-    for name in ("maximize", "variant", "settings", *(["seed"] if seeded else [])):
-        if (old := getattr(saved, name)) != (new := getattr(wanted, name)):
-            raise ValueError(
-                f"{path} holds a run with {name}={old!r}, not {new!r}; "
-                "pass the same to resume it, or name another checkpoint"
-            )
-    before, now = _described(saved), _described(wanted)
-    if differing := [name for name in {**before, **now} if before.get(name) != now.get(name)]:
-        raise ValueError(
-            f"{path} holds a run on another space, which differs in {differing[0]}; "
-            "pass the same space to resume it, or name another checkpoint"
-        )
-    return saved
-
-
-def _described(optimizer: ACRO) -> dict[str, Any]:
-    """The space as text, under which NaN equals itself and True differs from 1."""
-    space = optimizer.to_state()["space"]
-    entries = {repr(entry["name"]): _text(entry) for entry in space["parameters"]}
-    return {**entries, "being a list or a dict": space["box"]}
-
-
-def _text(value: Any) -> str:
-    """`repr`, without the order of sets and dicts, which may differ between runs."""
-    if isinstance(value, dict | set | frozenset):
-        return repr(sorted(map(_text, value.items() if isinstance(value, dict) else value)))
-    if isinstance(value, list | tuple):
-        return f"{type(value).__name__}{[_text(item) for item in value]}"
-    return repr(value)

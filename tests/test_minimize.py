@@ -165,3 +165,41 @@ def test_it_stops_when_a_finite_space_is_used_up(workers):
 def test_a_reply_that_cannot_be_read_is_quoted_so_that_its_value_is_not_lost():
     with pytest.raises(ValueError, match=r"0\.123.*unknown key 'accuracy'"):
         minimize(lambda _: {"value": 0.123, "accuracy": 0.9}, BOX, 3)
+
+
+def test_several_objectives_give_a_front_and_no_one_best(capsys):
+    objectives = {"left": "min", "right": "max"}
+    outcome = minimize(
+        lambda x: [x[0], x[0] - x[1] ** 2], BOX, 12, objectives=objectives, progress=True
+    )
+    pairs = [tuple(result.values.values()) for result in outcome.history]
+    undominated = [
+        p for p in pairs if not any(q != p and q[0] <= p[0] and q[1] >= p[1] for q in pairs)
+    ]
+    assert [tuple(result.values.values()) for result in outcome.front] == undominated
+    assert outcome.success and f"front of {len(undominated)}" in repr(outcome)
+    assert f"front={len(undominated)}" in capsys.readouterr().err
+    for name in ("value", "fun", "params", "x"):
+        with pytest.raises(ValueError, match=r"choose from \.front"):
+            getattr(outcome, name)
+    with pytest.raises(ValueError, match="target needs a single objective"):
+        minimize(pytest.fail, BOX, 3, objectives=objectives, target=0)
+
+
+def test_one_named_objective_has_a_best_and_a_target_in_its_direction():
+    values = iter([1, 5, 9])
+    outcome = minimize(lambda _: next(values), BOX, 3, objectives={"yield": "max"}, target=4)
+    assert (outcome.value, outcome.stopped, outcome.front) == (5, "target", [outcome.history[1]])
+
+
+def test_a_noisy_run_goes_on_when_a_finite_space_is_used_up():
+    rng = np.random.default_rng(0)
+    outcome = minimize(lambda p: p["n"] + rng.normal(0, 0.2), {"n": Int(1, 3)}, 12, 0, noisy=True)
+    assert (outcome.nfev, outcome.stopped) == (12, "budget")
+    assert outcome.optimizer.recommend().params == {"n": 1}
+
+
+def test_an_earlier_run_gives_a_good_start_and_does_not_count():
+    earlier = minimize(lambda x: sphere(x - 0.7), BOX, 20, 0)
+    outcome = minimize(lambda x: 5 + sphere(x - 0.7), BOX, 1, 1, related=[earlier])
+    assert outcome.nfev == 1 and 5 <= outcome.value < 5.1

@@ -12,15 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from acro_asktell.campaign.candidate import Candidate, Result, point_of
-from acro_asktell.observations.objectives import UNNAMED
+from acro_asktell.campaign.candidate import Candidate, Result
 from acro_asktell.observations.observation import Observation
-from acro_asktell.optimizer import ACRO
+from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.running.evaluation import Answer
 from acro_asktell.running.interrupts import Interrupts
 from acro_asktell.running.outcome import Outcome, Reason
-from acro_asktell.running.replies import Reply
 from acro_asktell.running.store import Pause, Store
+from acro_asktell.running.telling import tell
 from acro_asktell.running.workers import Workers
 
 GRACE = 1.0  # seconds for which a result still waits for the lock, once the user wants to leave
@@ -39,9 +38,9 @@ class Loop:
         self, optimizer: ACRO, store: Store | None, workers: Workers, limits: Limits, progress: bool
     ) -> None:
         self.optimizer, self.store, self.workers, self.limits = optimizer, store, workers, limits
-        self.named = isinstance(optimizer.space, dict)
+        self.objectives = campaign_of(optimizer).objectives
         self.unfinished: list[Candidate] = []  # from before a resume, the oldest last
-        self.unsaved: list[tuple[Candidate, Reply]] = []  # that the file has not taken yet
+        self.unsaved: list[tuple[Candidate, Observation]] = []  # that the file has not taken yet
         self.spent: Reason | None = None  # why there is nothing left to ask for
         self.interrupts = Interrupts()
         self.reason: Reason | None = None
@@ -99,15 +98,17 @@ class Loop:
         if self.interrupts.count:
             return "interrupt"
         if self.reason in (None, "time_limit"):
-            best, target = self.optimizer.best, self.limits.target
-            sign = -1 if self.optimizer.maximize else 1
-            if best is not None and target is not None and sign * best.value <= sign * target:
+            if self.limits.target is not None and self._has_met(self.limits.target):
                 self.reason = "target"
             elif self.optimizer.told >= self.limits.budget:
                 return "budget"
             elif time.monotonic() >= self.limits.deadline:
                 self.reason = "time_limit"
         return self.reason
+
+    def _has_met(self, target: float) -> bool:
+        best, [sign] = self.optimizer.best, self.objectives.signs
+        return best is not None and sign * best.value <= sign * target
 
     def _guard(self, step: Callable[..., Any], *args: Any) -> None:
         """Whatever goes wrong stops the run, but only when the evaluations under way are in."""
@@ -127,10 +128,12 @@ class Loop:
             # The wait for the lock takes time, and another process may have met the target.
             candidate = None if self._reason() else self._resumed() or self._asked()
         if candidate:
-            self.workers.start(candidate, candidate.params if self.named else candidate.x)
+            self.workers.start(candidate, self.optimizer)
 
     def _resumed(self) -> Candidate | None:
         still_open = {c.id for c in self.optimizer.open} if self.unfinished else set()
+        for again in self.unfinished if self.workers.generators else ():  # each begins a new curve
+            campaign_of(self.optimizer).curves.pop(again.id, None)
         while self.unfinished:
             if (candidate := self.unfinished.pop()).id in still_open:
                 return candidate
@@ -141,7 +144,7 @@ class Loop:
         optimizer = self.optimizer
         if optimizer.told + len(optimizer.open) >= self.limits.budget:
             self.spent = "budget"
-        elif optimizer.exhausted:
+        elif optimizer.exhausted and not optimizer.noisy:
             self.spent = "exhausted"
         return None if self.spent else optimizer.ask()
 
@@ -165,37 +168,32 @@ class Loop:
         elif not (answer.caught and signalled):
             if answer.caught:
                 self._say(f"Candidate {candidate.id} failed: {answer.caught}")
-            self.unsaved.append((candidate, answer))
+            self.unsaved.append((candidate, answer.told))
             self._save()
 
     def _save(self) -> None:
         with self._edit(partial(self._pause_with_results, self.interrupts.count)) as self.optimizer:
-            results = [self._keep(candidate, reply) for candidate, reply in self.unsaved]
+            results = [self._keep(candidate, told) for candidate, told in self.unsaved]
         self.unsaved.clear()
         for result in results:
             self._report(result)
 
     def _salvage(self) -> None:
         """What the file did not take goes into the outcome, and into the log."""
-        for candidate, reply in self.unsaved:
+        for candidate, told in self.unsaved:
             with suppress(ValueError):
-                self._say(f"Not in the checkpoint: {self._keep(candidate, reply)!r}")
+                self._say(f"Not in the checkpoint: {self._keep(candidate, told)!r}")
 
-    def _keep(self, candidate: Candidate, reply: Reply) -> Result:
-        """If another process has told the candidate meanwhile, ours is kept as a repeat."""
-        optimizer = self.optimizer
-        told, names = Observation((reply.value,), reply.constraints), [UNNAMED]
-        result = Result(point_of(candidate), told, names)
-        if isinstance(known := optimizer.get(candidate.id), Result) and known != result:
-            candidate = optimizer.adopt(candidate.params)
-            self._say(f"Candidate {known.id} has a result already; ours gets id {candidate.id}.")
-            result = Result(point_of(candidate), told, names)
-        optimizer.tell(candidate, reply.value, constraints=reply.constraints)
+    def _keep(self, candidate: Candidate, told: Observation) -> Result:
+        if (result := tell(self.optimizer, candidate, told)).id != candidate.id:
+            self._say(f"Candidate {candidate.id} has a result already; ours gets id {result.id}.")
         return result
 
     def _report(self, result: Result) -> None:
         if self.bar is not None:
-            if best := self.optimizer.best:
+            if self.objectives.count > 1:
+                self.bar.set_postfix_str(f"front={len(self.optimizer.front)}", refresh=False)
+            elif best := self.optimizer.best:
                 self.bar.set_postfix_str(f"best={best.value:.6g}", refresh=False)
             self.bar.update(self.optimizer.told - self.bar.n)
         if self.limits.callback is not None:

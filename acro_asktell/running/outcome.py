@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from acro_asktell.campaign.candidate import Result
-from acro_asktell.optimizer import ACRO
+from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.space import Array
 
 Reason = Literal["budget", "exhausted", "target", "time_limit", "callback", "interrupt", "error"]
@@ -16,10 +16,11 @@ Reason = Literal["budget", "exhausted", "target", "time_limit", "callback", "int
 
 @dataclass(frozen=True, repr=False)
 class Outcome:
-    """The best point of a run, why the run stopped, and the optimizer that knows the rest.
+    """A run's best point or front, why it stopped, and the optimizer that knows the rest.
 
     If no evaluation gave a feasible result, `success` is False, `value` is NaN, and `params`
-    and `x` raise `ValueError`.
+    and `x` raise `ValueError`. With several objectives there is no one best point, so `value`
+    raises it too: read `front`.
     """
 
     optimizer: ACRO
@@ -27,11 +28,16 @@ class Outcome:
 
     @property
     def success(self) -> bool:
-        return self.optimizer.best is not None
+        return bool(self.front)
+
+    @property
+    def front(self) -> list[Result]:
+        """The feasible results that nothing dominates. With one objective, that is the best."""
+        return self.optimizer.front
 
     @property
     def value(self) -> float:
-        return self._best().value if self.success else math.nan
+        return self._best().value if self.success or self._several() else math.nan
 
     @property
     def params(self) -> dict[str, Any]:
@@ -55,7 +61,15 @@ class Outcome:
     def history(self) -> Sequence[Result]:
         return self.optimizer.history
 
+    def _several(self) -> bool:
+        return campaign_of(self.optimizer).objectives.count > 1
+
     def _best(self) -> Result:
+        if self._several():
+            raise ValueError(
+                "with several objectives there is no one best point; choose from .front, "
+                "whose results have .values and .params"
+            )
         if (best := self.optimizer.best) is None:
             raise ValueError(
                 f"there is no best point: none of {self.nfev} evaluations gave a feasible result; "
@@ -64,5 +78,10 @@ class Outcome:
         return best
 
     def __repr__(self) -> str:
-        best = f"value={self.value}, params={self.params}" if self.success else "success=False"
+        if not self.success:
+            best = "success=False"
+        elif self._several():
+            best = f"front of {len(self.front)}"
+        else:
+            best = f"value={self.value}, params={self.params}"
         return f"Outcome({best}, nfev={self.nfev}, stopped={self.stopped!r})"

@@ -14,7 +14,8 @@ from typing import Any
 
 from acro_asktell.campaign.candidate import Candidate
 from acro_asktell.checks import whole
-from acro_asktell.running.evaluation import Answer, Evaluation
+from acro_asktell.optimizer import ACRO, campaign_of
+from acro_asktell.running.evaluation import Answer, Evaluation, Task
 
 MAX_WORKERS = 10_000
 WAKE = 0.2  # seconds; on Windows, Ctrl-C does not end a wait
@@ -52,15 +53,21 @@ class Workers:
         self.background = executor is not None or self.size > 1
         self.running: dict[int, Any] = {}
         self._evaluation, self._executor = evaluation, executor
+        # Sending the optimizer to another process has a cost, which only a generator repays.
+        local = executor is None or isinstance(executor, futures.ThreadPoolExecutor)
+        self.generators = evaluation.is_generator()
+        self._sends_optimizer = local or self.generators
         self._polled: list[Candidate] = []
         self._finished: SimpleQueue[Finished] = SimpleQueue()
         self._bell: SimpleQueue[None] = SimpleQueue()  # apart, as Ctrl-C may drop what get() got
 
-    def start(self, candidate: Candidate, point: Any) -> None:
+    def start(self, candidate: Candidate, optimizer: ACRO) -> None:
+        point = candidate.x if campaign_of(optimizer).space.is_box else candidate.params
+        task = Task(candidate.id, point, optimizer if self._sends_optimizer else None)
         if self._executor is not None:
-            future = self._executor.submit(self._evaluation, point)
+            future = self._executor.submit(self._evaluation, task)
         else:
-            future = (_in_a_thread if self.background else _Inline)(self._evaluation, point)
+            future = (_in_a_thread if self.background else _Inline)(self._evaluation, task)
         self.running[candidate.id] = future
         if hasattr(future, "add_done_callback"):
             future.add_done_callback(lambda _: self._finish(candidate, future))
@@ -121,21 +128,21 @@ class Workers:
 class _Inline:
     """An evaluation in the caller's thread, where debuggers and signals work."""
 
-    def __init__(self, evaluation: Evaluation, point: Any) -> None:
-        self.result = partial(evaluation, point)
+    def __init__(self, evaluation: Evaluation, task: Task) -> None:
+        self.result = partial(evaluation, task)
 
     def done(self) -> bool:
         return True
 
 
-def _in_a_thread(evaluation: Evaluation, point: Any) -> futures.Future[Answer]:
+def _in_a_thread(evaluation: Evaluation, task: Task) -> futures.Future[Answer]:
     """A daemon thread, since a `ThreadPoolExecutor` would keep an interrupted program alive."""
     future: futures.Future[Answer] = futures.Future()
     future.set_running_or_notify_cancel()
 
     def work() -> None:
         try:
-            future.set_result(evaluation(point))
+            future.set_result(evaluation(task))
         except BaseException as error:
             future.set_exception(error)
 

@@ -82,6 +82,9 @@ def test_odd_choices_do_not_make_a_space_differ_from_itself(path):
         ({"maximize": True}, "maximize=False"),
         ({"seed": 1}, "seed=0"),
         ({"variant": "CRO/D"}, "variant='auto'"),
+        ({"objectives": {"a": "min", "b": "min"}}, "objectives=None"),
+        ({"noisy": True}, "noisy=False"),
+        ({"related": [[([0, 0], 1.0)]]}, "0 related studies, not 1"),
     ],
 )
 def test_the_checkpoint_of_another_problem_is_refused(change, message, path):
@@ -201,3 +204,21 @@ def test_a_result_that_the_file_refused_is_saved_with_the_next(path, monkeypatch
     with pytest.raises(OSError, match="No space"):
         minimize(objective, BOX, 9, checkpoint=path, workers=2)
     assert ACRO.load(path).told == 2
+
+
+def test_objectives_in_another_order_are_another_problem(path):
+    for budget in (2, 3):
+        minimize(list, BOX, budget, objectives={"a": "min", "b": ("max", 0)}, checkpoint=path)
+    with pytest.raises(ValueError, match="holds a run with objectives="):
+        minimize(list, BOX, 4, objectives={"b": ("max", 0), "a": "min"}, checkpoint=path)
+    assert ACRO.load(path).told == 3
+
+
+def test_a_run_goes_on_when_its_related_files_are_gone(path):
+    earlier = path.with_name("earlier.acro")
+    minimize(math.fsum, BOX, 6, checkpoint=earlier)
+    minimize(math.fsum, BOX, 2, related=[earlier], checkpoint=path)
+    earlier.unlink()
+    for budget, related in ((3, [earlier]), (4, None)):
+        outcome = minimize(math.fsum, BOX, budget, related=related, checkpoint=path)
+        assert (outcome.nfev, len(outcome.optimizer.trust)) == (budget, 1)

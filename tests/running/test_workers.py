@@ -63,6 +63,9 @@ def test_processes_evaluate_and_their_own_faults_are_not_failed_points():
 def test_a_local_dask_cluster_evaluates(tmp_path):
     from distributed import Client, LocalCluster
 
+    def two_steps(_):
+        yield from (2.0, 1.0)
+
     options = {"n_workers": 2, "threads_per_worker": 1, "local_directory": str(tmp_path)}
     local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
@@ -74,6 +77,8 @@ def test_a_local_dask_cluster_evaluates(tmp_path):
         assert is_sound(run(lambda x: math.fsum(x), 8, executor=client, checkpoint=checkpoint), 8)
         assert is_sound(run(math.fsum, 6, executor=client.get_executor()), 6)
         failed = run(lambda _: 1 / 0, 3, executor=client, catch=ZeroDivisionError)
+        curved = minimize(two_steps, BOX, 3, executor=client)
+    assert all(result.curve == [(1, 2), (2, 1)] for result in curved.history)
     assert [result.status for result in failed.history] == ["failed"] * 3
 
 

@@ -1,0 +1,123 @@
+"""The forms in which an objective may answer."""
+
+import math
+
+import numpy as np
+import pytest
+
+from acro_asktell import minimize
+
+BOX = [(-1, 1)]
+TWO = {"error": "min", "speed": "max"}
+
+
+def result_of(returned, objectives=None):
+    return minimize(lambda _: returned, BOX, 1, objectives=objectives).history[0]
+
+
+def result_after(*yielded, returned=None, objectives=None):
+    def objective(_):
+        yield from yielded
+        return returned
+
+    return minimize(objective, BOX, 1, objectives=objectives).history[0]
+
+
+@pytest.mark.parametrize("values", [{"speed": 2, "error": 1}, (1, 2), [1, 2], np.array([1, 2])])
+def test_several_values_come_by_name_or_in_order_and_may_stand_beside_constraints(values):
+    assert result_of(values, TWO).values == {"error": 1, "speed": 2}
+    wrapped = result_of({"value": values, "constraints": [3]}, TWO)
+    assert (wrapped.values, wrapped.status) == ({"error": 1, "speed": 2}, "infeasible")
+
+
+def test_constraints_may_stand_among_the_names():
+    assert result_of({"error": 1, "speed": 2, "constraints": [-1]}, TWO).constraints == (-1,)
+
+
+@pytest.mark.parametrize(
+    "returned",
+    [
+        {"value": 1, "constraints": 2},
+        {"value": [1, 2]},
+        {"value": np.array([1, 2])},
+        {"value": {"value": 1, "constraints": 2}},
+    ],
+)
+def test_an_objective_may_be_named_like_one_of_our_keys(returned):
+    result = result_of(returned, {"value": "max", "constraints": "min"})
+    assert (result.values, result.status) == ({"value": 1, "constraints": 2}, "ok")
+
+
+@pytest.mark.parametrize("returned", [4, {"yield": 4}, {"value": 4}, [4]])
+def test_one_named_objective_takes_any_of_the_forms(returned):
+    assert result_of(returned, {"yield": "max"}).value == 4
+
+
+def test_a_failure_of_one_or_all_of_several_objectives():
+    assert result_of(math.nan, TWO).status == "failed"
+    partly = result_of([1, math.nan], TWO)
+    assert (partly.status, partly.values["error"]) == ("failed", 1)
+    caught = minimize(lambda _: 1 / 0, BOX, 1, objectives=TWO, catch=ZeroDivisionError)
+    assert caught.history[0].status == "failed"
+
+
+@pytest.mark.parametrize(
+    ("returned", "message"),
+    [
+        (0.125, "each of error, speed"),
+        ([0.125, 2, 3], "got 3"),
+        ({"error": 0.125}, "'speed' is missing"),
+        ({"error": 0.125, "sped": 2}, "did you mean 'speed'"),
+        ({"value": [0.125, 2], "standard_error": [-1, 0]}, "at least 0"),
+    ],
+)
+def test_a_wrong_answer_is_quoted_and_its_candidate_stays_open(returned, message):
+    with pytest.raises(ValueError, match=rf"0\.125.*{message}") as caught:
+        result_of(returned, TWO)
+    assert len(caught.value.acro_outcome.optimizer.open) == 1
+
+
+def test_a_result_may_carry_its_standard_error():
+    assert result_of({"value": 1, "standard_error": 0.5}).standard_error == 0.5
+    told = result_of({"value": [1, 2], "standard_error": {"speed": 0.5}}, TWO)
+    assert told.standard_error == {"speed": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("yielded", "curve"),
+    [
+        ([5.0, 4.0], [(1, 5), (2, 4)]),
+        ([(0, 5.0), (10, 4.0)], [(0, 5), (10, 4)]),
+        ([{"step": 0.5, "value": 5}, {"value": 4}], [(0.5, 5), (1.5, 4)]),
+    ],
+)
+def test_a_generator_yields_its_curve_and_ends_at_its_last_report(yielded, curve):
+    result = result_after(*yielded)
+    assert (result.curve, result.value, result.status) == (curve, 4, "ok")
+
+
+def test_a_generator_may_return_another_value_than_its_last_report():
+    result = result_after(3.0, 1.0, 2.0, returned=1.0)
+    assert (result.value, len(result.curve)) == (1, 3)
+    assert result_after(returned=7).value == 7
+    assert result_after({"value": 2, "constraints": [1]}).status == "infeasible"
+
+
+def test_a_generator_with_several_objectives_may_return_those_that_it_did_not_yield():
+    result = result_after({"error": 3}, {"error": 2}, returned={"speed": 9}, objectives=TWO)
+    assert (result.values, result.curve[0]) == ({"error": 2, "speed": 9}, (1, {"error": 3}))
+    diverged = [{"error": 3, "speed": 1}, {"error": math.nan, "speed": 2}]
+    assert result_after(*diverged, objectives=TWO).status == "failed"
+    assert result_after((3, 4), objectives=TWO).values == {"error": 3, "speed": 4}
+    assert result_after((7, (3, 4)), objectives=TWO).curve == [(7, {"error": 3, "speed": 4})]
+
+
+@pytest.mark.parametrize("yielded", [(), (None,), ((0.5, 0.9),), ({"step": -1, "value": 1},)])
+def test_a_generator_that_gives_no_value_is_an_error(yielded):
+    with pytest.raises((TypeError, ValueError), match=r"the objective (returned|yielded)"):
+        result_after(*yielded)
+
+
+def test_a_generator_with_several_objectives_must_give_each_of_them_at_some_time():
+    with pytest.raises(ValueError, match="'speed' is missing"):
+        result_after({"error": 3}, objectives=TWO)
