@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from acro_asktell.cli.arguments import parse
+from acro_asktell.cli.output import printable
 
 FAILURE = 1
 INTERRUPTED = 130  # what a shell reports for Ctrl-C
@@ -41,7 +42,7 @@ def _one_line(error: Exception) -> str:
         message = repr(error)
     if len(message) > MAX_MESSAGE:
         message = f"{message[: MAX_MESSAGE // 2]} ... {message[-MAX_MESSAGE // 2 :]}"
-    return "".join(c if c.isprintable() else " " for c in message)
+    return printable(message)
 
 
 def _drop_unwritten_output() -> None:

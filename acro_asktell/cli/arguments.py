@@ -8,12 +8,13 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from acro_asktell import __version__
-from acro_asktell.cli import bench, commands
-from acro_asktell.cli.numerals import NOT_FINITE, readings
+from acro_asktell.cli import bench, commands, starting, telling
+from acro_asktell.cli.numerals import MARKS, NOT_FINITE, readings
 
 MAX_COUNT = 10_000  # candidates in one ask
 USAGE_ERROR = 2
 PICTURES = ("overview", "best", "parameters", "reactor")
+SEVERAL: dict[str, Any] = {"action": "append", "default": []}
 EXAMPLE = """\
 example:
   acro new run.acro --space space.toml
@@ -56,10 +57,10 @@ def build_parser() -> argparse.ArgumentParser:
         sub.set_defaults(run=run, correct=name == "correct")
         return sub
 
-    _new(command("new", commands.new, "start a campaign"))
+    _new(command("new", starting.new, "start a campaign"))
     _ask(command("ask", commands.ask, "get points to evaluate"))
-    _tell(command("tell", commands.tell, "report a result, or a filled sheet"))
-    _tell(command("correct", commands.tell, "replace results that were told wrongly"))
+    _tell(command("tell", telling.tell, "report a result, or a filled sheet"))
+    _tell(command("correct", telling.tell, "replace results that were told wrongly"))
     option = command("abandon", commands.abandon, "give up open candidates").add_argument
     option("ids", metavar="ID", nargs="+", type=int, help="as ask gave it")
     option = command("status", commands.status, "show what is told, open and best").add_argument
@@ -99,28 +100,35 @@ def _formats(parser: argparse.ArgumentParser) -> None:
     either("--json", action="store_true", help="one JSON object a line")
     either("--csv", action="store_true", help="a sheet")
     option = parser.add_argument
-    option("--decimal", choices=commands.MARKS, help="comma: write 0,5 and separate by semicolons")
-    option("-o", "--out", metavar="PATH", help="write a new file: a sheet, unless --json")
+    option("--decimal", choices=MARKS, help="comma: write 0,5 and separate by semicolons")
+    option("-o", "--out", metavar="PATH", help="write a new file: CSV, .xlsx, or --json")
 
 
 def _tell(parser: argparse.ArgumentParser) -> None:
     option = parser.add_argument
     option("id", metavar="ID", nargs="?", type=int, help="as ask gave it")
-    option("value", metavar="VALUE", nargs="?", help="a number, or the word failed")
-    several: dict[str, Any] = {"action": "append", "default": []}
-    option("--set", metavar="NAME=VALUE", help="a parameter as it was really run", **several)
-    option("--constraint", metavar="X", help="feasible if 0 or less; repeat for more", **several)
-    option("--decimal", choices=commands.MARKS, help="the decimal mark, where 1,234 leaves a doubt")
+    values = "a number, or the word failed; for several objectives, in order or as NAME=VALUE"
+    option("value", metavar="VALUE", nargs="*", default=[], help=values)
+    option("--set", metavar="NAME=VALUE", help="a parameter as it was really run", **SEVERAL)
+    option("--constraint", metavar="X", help="feasible if 0 or less; repeat for more", **SEVERAL)
+    option("--decimal", choices=MARKS, help="the decimal mark, where 1,234 leaves a doubt")
     sheet = parser.add_argument_group("a sheet, in place of ID and VALUE")
     option = sheet.add_argument
-    option("--csv", metavar="SHEET", help="a filled sheet, or - for standard input")
-    option("--value-column", metavar="HEADING", help="the results' column (default: value)")
+    option("--csv", metavar="SHEET", help="a filled CSV or .xlsx file, or - for standard input")
+    _sheet_options(option)
     option("--encoding", metavar="NAME", help="the code page, where it cannot be recognised")
+    option("--own-ids", action="store_true", help="its ids are your own labels, not candidates")
     option("--outside", action="store_true", help="accept earlier experiments outside the space")
     either = sheet.add_mutually_exclusive_group().add_argument
     trust: dict[str, Any] = {"dest": "trust", "action": "store_const"}
     either("--as-asked", const="asked", help="ignore the parameters of rows with an id", **trust)
     either("--as-run", const="run", help="take each parameter exactly as written", **trust)
+
+
+def _sheet_options(option: Callable[..., Any]) -> None:
+    column = "the results' column (default: value); with several objectives, NAME=HEADING"
+    option("--value-column", metavar="HEADING", help=column, **SEVERAL)
+    option("--tab", metavar="NAME", help="the tab of a workbook, where several fit")
 
 
 def _count(text: str) -> int:

@@ -10,6 +10,7 @@ from decimal import Decimal
 from acro_asktell.cli.text import PLAIN, fold
 
 POINT, COMMA = ".", ","
+MARKS = {"point": POINT, "comma": COMMA}
 OTHER = {POINT: COMMA, COMMA: POINT}
 FAILED = "failed"
 FAILURES = (FAILED, "fail", "failure")
@@ -45,6 +46,8 @@ def read_number(text: str, what: str, mark: str | None, cure: str = "") -> Decim
     """`mark` is the decimal mark, which matters only for the likes of 1,234."""
     found = readings(text)
     meanings = set(found.values())
+    if not meanings and text.startswith("="):
+        cure = "; to store a formula's result, open the file in a spreadsheet and save it"
     if not meanings:
         raise ValueError(f"{what} is {reprlib.repr(text)}, which is not a number{cure}")
     if len(meanings) > 1 and mark is None:
@@ -57,6 +60,11 @@ def read_number(text: str, what: str, mark: str | None, cure: str = "") -> Decim
     if math.isinf(float(number)):
         raise ValueError(f"{what} is {reprlib.repr(text)}, which is too large a number")
     return number
+
+
+def is_value(text: str) -> bool:
+    word = fold(text)
+    return bool(readings(text) or word.rstrip(".!") in FAILURES or NOT_FINITE.fullmatch(word))
 
 
 def read_value(text: str, what: str, mark: str | None) -> Decimal:

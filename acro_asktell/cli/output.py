@@ -2,47 +2,20 @@
 
 from __future__ import annotations
 
-import errno
 import json
 import math
-import os
 import shlex
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, TextIO
+from typing import Any
 
 from acro_asktell.campaign.candidate import Candidate, Result
+from acro_asktell.cli.notes import recall
+from acro_asktell.cli.numerals import FAILED
+from acro_asktell.cli.standings import better_outside, front
 from acro_asktell.optimizer import ACRO
 from acro_asktell.space import Categorical, Int, Parameter
 
 LISTED = 20  # how many open candidates or choices are shown to a person
-WORKBOOKS = (".xlsx", ".xls", ".ods")
-
-
-@contextmanager
-def destination(path: str | None, sheet: bool) -> Iterator[TextIO]:
-    """Standard output, or a new file. An old one may hold results, so it is never replaced."""
-    if path is None or path == "-":
-        yield sys.stdout
-        return
-    if (suffix := os.path.splitext(path)[1].lower()) in WORKBOOKS:
-        raise ValueError(f"{path}: acro writes no {suffix} workbooks; name a .csv file")
-    if sheet and suffix in (".json", ".jsonl"):
-        raise ValueError(f"{path}: pass --json to write JSON, or name a .csv file")
-    if os.path.lexists(path):
-        raise FileExistsError(errno.EEXIST, "File exists; remove it, or name another", path)
-    # Excel reads UTF-8 only behind a byte-order mark.
-    with open(path, "x", encoding="utf-8-sig" if sheet else "utf-8") as file:
-        try:
-            yield file
-            file.flush()
-        except BaseException:
-            try:
-                file.close()
-            finally:
-                os.remove(path)
-            raise
 
 
 def candidate_json(candidate: Candidate) -> str:
@@ -60,8 +33,25 @@ def _flat(point: Candidate | Result) -> dict[str, Any]:
     return {"id": point.id, **params}
 
 
-def result_json(result: Result) -> str:
-    return json.dumps(_result(result))
+def results_json(optimizer: ACRO) -> Iterator[str]:
+    labels, leaders = recall(optimizer, "labels"), {result.id for result in front(optimizer)}
+    for result in optimizer.history:
+        record = _result(result)
+        if len(result.values) > 1:
+            record["front"] = result.id in leaders
+        if result.id in labels:
+            record["label"] = labels[result.id]
+        yield json.dumps(record)
+
+
+def values_text(result: Result) -> str:
+    shown = {n: str(v) if math.isfinite(v) else FAILED for n, v in result.values.items()}
+    return " ".join(text if len(shown) == 1 else f"{_word(n)}={text}" for n, text in shown.items())
+
+
+def printable(text: str) -> str:
+    """One line, and harmless to a terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def status_json(optimizer: ACRO) -> str:
@@ -86,15 +76,18 @@ def status_lines(optimizer: ACRO) -> Iterator[str]:
     best, waiting = optimizer.best, optimizer.open
     goal = "highest" if optimizer.maximize else "lowest"
     yield f"best: {best.value} ({goal}) at {point_line(best)}" if best else "best: none yet"
+    for result in better_outside(optimizer)[:LISTED]:
+        yield f"better, but outside the space: {values_text(result)} at {point_line(result)}"
     yield f"open: {len(waiting)}"
     yield from (f"  {point_line(candidate)}" for candidate in waiting[:LISTED])
     if len(waiting) > LISTED:
         yield "  ... (acro export --open lists them all)"
 
 
-def parameter_line(name: str, parameter: Parameter) -> str:
+def parameter_line(name: str, parameter: Parameter, unit: str | None) -> str:
     """How a table of space.toml was understood."""
     when = f", when {parameter.when}" if parameter.when else ""
+    when = f", in {unit}{when}" if unit else when
     if isinstance(parameter, Categorical):
         more = ", ..." if len(parameter.choices) > LISTED else ""
         return f"{_word(name)}: {', '.join(map(repr, parameter.choices[:LISTED]))}{more}{when}"

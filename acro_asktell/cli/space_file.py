@@ -1,12 +1,13 @@
-"""space.toml: one table a parameter. docs/formats.md describes it."""
+"""space.toml: one table a parameter. docs/space-file.md describes it."""
 
 from __future__ import annotations
 
 import re
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
-from acro_asktell.checks import unknown
+from acro_asktell.checks import check_version, unknown, whole
+from acro_asktell.cli import units
 from acro_asktell.cli.numerals import POINT, read_number
 from acro_asktell.cli.text import PLAIN, UNREADABLE, decode, fold, read_bytes, tidy
 from acro_asktell.space import Categorical, Float, Int, Parameter, Space
@@ -17,15 +18,14 @@ else:
     import tomli as tomllib
 
 MAX_MEGABYTES = 1
-VERSION = 1
+VERSION = 2  # which added units and rules
 NUMBERS = ("low", "high", "step", "start", "scale")
-KEYS = ("low", "high", "log", "step", "choices", "type", "when", "start", "scale")
+KEYS = ("low", "high", "log", "step", "choices", "type", "when", "start", "scale", "unit")
 # Other tools' words, which no spelling distance would find.
-FOREIGN_KEYS = {"min": "low", "minimum": "low", "max": "high", "maximum": "high"} | dict.fromkeys(
-    ("values", "options", "levels", "categories"), "choices"
-)
+FOREIGN_KEYS = {"min": "low", "minimum": "low", "max": "high", "maximum": "high"}
+FOREIGN_KEYS |= dict.fromkeys(("values", "options", "levels", "categories"), "choices")
 TYPES = ("float", "int", "categorical")
-OPTIONS = ("maximize", "seed", "budget", "variant")
+OPTIONS = ("maximize", "seed", "budget", "variant", "noisy", "objective", "related", "pool")
 EXAMPLE = "write a table for each, such as [x] with low = 0.0 and high = 1.0 on the lines below"
 
 # A comment or a string, which repairs leave alone; curly quotes count as straight ones.
@@ -36,18 +36,26 @@ _QUOTED = re.compile(
 _BARE_NUMBER = re.compile(rf"(?im)^([ \t]*(?:{'|'.join(NUMBERS)})[ \t]*=[ \t]*)([-+.,\d][^#\n]*)")
 
 
-def read_space(path: str, encoding: str | None = None) -> dict[str, Parameter]:
+class SpaceFile(NamedTuple):
+    parameters: dict[str, Parameter]
+    units: dict[str, str]  # by parameter
+    rules: list[str]
+
+
+def read_space(path: str, encoding: str | None = None) -> SpaceFile:
     data = read_bytes(path, MAX_MEGABYTES)
     try:
         tables = _parse(_text(data, encoding))
         _take_version(tables)
+        rules = _take_rules(tables)
         if not tables:
             raise ValueError(f"there is no parameter; {EXAMPLE}")
         parameters = {name: _parameter(name, table) for name, table in tables.items()}
         Space(parameters)  # checks the conditions
+        stated = {name: unit for name, table in tables.items() if (unit := _unit(name, table))}
     except (ValueError, TypeError) as error:
         raise ValueError(f"{path}: {error}") from None
-    return parameters
+    return SpaceFile(parameters, stated, rules)
 
 
 # From bytes to tables.
@@ -103,8 +111,19 @@ def _quote_number(line: re.Match[str]) -> str:
 
 
 def _take_version(tables: dict[str, Any]) -> None:
-    if isinstance(tables.get("version"), int) and (version := tables.pop("version")) != VERSION:
-        raise ValueError(f"it has version {version}, and this release reads version {VERSION}")
+    if isinstance(tables.get("version"), int):
+        check_version("it", whole(tables.pop("version"), "version", 1), VERSION)
+
+
+def _take_rules(tables: dict[str, Any]) -> list[str]:
+    """A table of that name is a parameter."""
+    rules = []
+    for name in [n for n in tables if fold(n) == "rules" and not isinstance(tables[n], dict)]:
+        given = tables.pop(name)
+        rules += given if isinstance(given, list) else [given]
+    if not all(isinstance(rule, str) for rule in rules):
+        raise ValueError(f'rules must be a list of text, such as ["a + b <= 100"], got {rules!r}')
+    return rules
 
 
 # From a table to a parameter.
@@ -117,6 +136,7 @@ def _parameter(name: str, table: Any) -> Parameter:
         raise ValueError(f"{name} is not a table of a parameter; {EXAMPLE}")
     try:
         keys = _keys(name, table)
+        keys.pop("unit", None)
         kind = fold(str(keys.pop("type", "")))
         if kind and kind not in TYPES:
             raise unknown("type", kind, TYPES)
@@ -135,12 +155,24 @@ def _keys(name: str, table: dict[str, Any]) -> dict[str, Any]:
             raise ValueError(f"{key} is given twice; remove one")
         if key in FOREIGN_KEYS:
             raise ValueError(f"unknown key {given!r}; did you mean {FOREIGN_KEYS[key]!r}?")
+        if key == "rules":
+            raise ValueError("rules belong at the top of the file, above the first table")
         if key not in KEYS and isinstance(value, dict):
             raise ValueError(f'tables do not nest; write [{given}] or ["{name}.{given}"]')
         if key not in KEYS:
             raise unknown("key", given, KEYS)
         keys[key] = value
     return keys
+
+
+def _unit(name: str, table: dict[str, Any]) -> str:
+    """It must be found again in a sheet's heading."""
+    unit = _keys(name, table).get("unit", "")
+    if isinstance(unit, str) and len(unit) <= units.MAX_UNIT and unit.isprintable():
+        found = units.unit_among(units.split_heading(f"x ({unit})")[1])
+        if units.same(found, unit):
+            return unit.strip()
+    raise ValueError(f'[{name}]: unit must be a short text, such as "min"; got {unit!r}')
 
 
 def _categorical(keys: dict[str, Any], kind: str) -> Categorical:

@@ -16,7 +16,9 @@ MARKS = (  # UTF-32 first, as its mark begins with that of UTF-16
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how .xlsx and .ods begin, and .xls
+ZIP = b"PK\x03\x04"  # how .xlsx begins, and .docx
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # .xls and .doc, and .xlsx with a password
+OPEN_DOCUMENT = b"application/vnd.oasis.opendocument"  # in the first bytes of .ods
 # What word processors and input methods put in place of plain characters.
 PLAIN = {
     **dict.fromkeys(range(0x2010, 0x2015), "-"),
@@ -30,15 +32,24 @@ PLAIN = {
 }
 
 
-def read_bytes(path: str, megabytes: int) -> bytes:
+def read_bytes(path: str, megabytes: int, *, sheet: bool = False) -> bytes:
     """The file, or standard input for "-"."""
     with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
         data = file.read(megabytes * MEGABYTE + 1)
     if len(data) > megabytes * MEGABYTE:
         raise ValueError(f"{path} is larger than the limit of {megabytes} MB")
-    if data.startswith(WORKBOOKS):
-        raise ValueError(f"{path} is a workbook or a document; save it as plain text, such as CSV")
+    if data.startswith(OLD_OFFICE) or (
+        is_workbook(data) and (not sheet or OPEN_DOCUMENT in data[:100])
+    ):
+        cure = "as .xlsx without a password, or as CSV" if sheet else "as plain text"
+        raise ValueError(
+            f"{path} is a workbook or a document that acro cannot read; save it {cure}"
+        )
     return data
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(ZIP)
 
 
 def decode(data: bytes, encoding: str | None) -> str | None:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acro_asktell.checks import unknown
-from acro_asktell.space.axes import REACH, ChoiceAxis, make_axis
+from acro_asktell.space.axes import REACH, Axis, ChoiceAxis, make_axis
 from acro_asktell.space.conditions import resolve
 from acro_asktell.space.parameters import Float, Parameter
 
@@ -25,6 +25,11 @@ Values = list[float | None]
 SpaceLike = Mapping[str, Parameter | tuple[float, float]] | Sequence[Any] | NDArray[Any]
 
 MAX_PARAMETERS = 10_000
+OVERSHOOT = 0.01  # as a share of the range: an experiment this far past a bound counts as inside
+
+
+class AsRun(dict[str, Any]):
+    """Params as an experiment recorded them. `Space.read` lets these lie just past a bound."""
 
 
 class Space:
@@ -152,7 +157,7 @@ class Space:
                 blank = given is None or (isinstance(given, float) and math.isnan(given))
                 if isinstance(axis, ChoiceAxis) or not blank:
                     values[i], valid = axis.read(given)
-                    if not valid:
+                    if not valid and not (type(named) is AsRun and is_just_past(axis, values[i])):
                         invalid.append(i)
         inactive = self.drop_inactive(values)
         invalid = [i for i in invalid if i not in inactive]
@@ -179,6 +184,13 @@ class Space:
                 if isinstance(axis, ChoiceAxis):
                     _index_to_choice(axis, named)
         return named
+
+
+def is_just_past(axis: Axis, value: float | None) -> bool:
+    if value is None or axis.low <= value <= axis.high or math.isinf(axis.high - axis.low):
+        return False
+    low, high, value = (math.log(n) if axis.log else n for n in (axis.low, axis.high, value))
+    return max(low - value, value - high) <= OVERSHOOT * (high - low) * (1 + 1e-9)
 
 
 def among(codes: Array, wanted: list[float]) -> NDArray[np.bool_]:

@@ -170,7 +170,7 @@ def test_a_reader_that_leaves_early_causes_no_traceback(acro, started):
     )
 
 
-@pytest.mark.parametrize(("name", "cure"), [("a.xlsx", "name a .csv"), ("a.json", "pass --json")])
+@pytest.mark.parametrize(("name", "cure"), [("a.ods", "name a .csv"), ("a.json", "pass --json")])
 def test_a_sheet_is_not_written_under_the_name_of_another_format(name, cure, acro, started):
     assert cure in acro.refuses("ask run.acro --out", name)
 

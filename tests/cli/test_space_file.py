@@ -98,7 +98,7 @@ def test_new_says_whether_numbers_are_whole(table, parameter, said, acro):
         ("[model.lr]\nlow = 0\nhigh = 1", '["model.lr"]'),
         ("maximize = true", "pass --maximize"),
         ("x = [0, 1]", "x is not a table"),
-        ("version = 2", "version 2"),
+        ("version = 3", "version 3"),
         ("", "no parameter"),
         pytest.param("x = " + "[" * 5000, "nested", id="deep"),
         pytest.param("#" * 2**21, "limit of 1 MB", id="large"),

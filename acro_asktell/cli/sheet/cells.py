@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from acro_asktell.checks import unknown
 from acro_asktell.cli.numerals import COMMA, OTHER, POINT, read_number, readings, rounds_to
-from acro_asktell.cli.sheet.layout import ID, REACTION, STATUS, Layout
-from acro_asktell.cli.sheet.table import Column, Table
+from acro_asktell.cli.sheet.schema import FRONT, ID, LABEL, REACTION, STATUS, Column, Schema
+from acro_asktell.cli.sheet.table import Table
 from acro_asktell.cli.text import fold
 
 UNUSED = ("-", "--", "n/a", "na", "nan", "none")  # typed for a parameter that is switched off
@@ -17,9 +17,10 @@ UNUSED = ("-", "--", "n/a", "na", "nan", "none")  # typed for a parameter that i
 class Marks:
     """The decimal mark for a cell such as 1,234, as far as the rest of the sheet proves it."""
 
-    def __init__(self, table: Table, layout: Layout, given: str | None) -> None:
+    def __init__(self, table: Table, schema: Schema, given: str | None) -> None:
         self._table, self._given = table, given
-        self._numeric = set(table.columns) - {ID, STATUS, REACTION} - layout.labels.keys()
+        self._numeric = set(table.columns) - {ID, STATUS, REACTION, FRONT, LABEL}
+        self._numeric -= schema.spellings.keys()
         self._proof: dict[Column, set[tuple[str, bool]]] | None = None
 
     def of(self, column: Column, cell: str) -> str | None:
@@ -48,15 +49,15 @@ class Marks:
 
 
 def read_parameter(
-    layout: Layout, marks: Marks, position: int, cell: str, asked: float | None
+    schema: Schema, marks: Marks, position: int, cell: str, asked: float | None
 ) -> Decimal | None:
     """A parameter's number or its choice's index. What was asked settles a doubt."""
-    name = layout.space.names[position]
-    conditional = layout.space.parameters[name].when
-    if position in layout.labels:
-        if conditional and fold(cell) in UNUSED and not layout.choices[position].find(cell)[1]:
+    name = schema.space.names[position]
+    conditional = schema.space.parameters[name].when
+    if position in schema.spellings:
+        if conditional and fold(cell) in UNUSED and not schema.choices[position].find(cell)[1]:
             return None
-        return Decimal(read_choice(layout, position, cell, asked))
+        return Decimal(read_choice(schema, position, cell, asked))
     if conditional and fold(cell) in UNUSED:
         return None
     for shown in readings(cell).values():
@@ -65,21 +66,21 @@ def read_parameter(
     return read_number(cell, name, marks.of(position, cell))
 
 
-def read_choice(layout: Layout, position: int, cell: str, asked: float | None) -> int:
-    name, labels = layout.space.names[position], layout.labels[position]
-    _, found = layout.choices[position].find(cell)
-    if asked is not None and (asked in found or (not found and _rounded(labels[int(asked)], cell))):
+def read_choice(schema: Schema, position: int, cell: str, asked: float | None) -> int:
+    name, words = schema.space.names[position], schema.spellings[position]
+    _, found = schema.choices[position].find(cell)
+    if asked is not None and (asked in found or (not found and _rounded(words[int(asked)], cell))):
         return int(asked)
     if not found:
-        raise ValueError(f"{name} has the {unknown('choice', cell[:100], labels)}")
+        raise ValueError(f"{name} has the {unknown('choice', cell[:100], words)}")
     if len(found) > 1:
         raise ValueError(
             f"{name} is {reprlib.repr(cell)}, which may mean "
-            f"{labels[found[0]]} or {labels[found[1]]}; spell it as one of those"
+            f"{words[found[0]]} or {words[found[1]]}; spell it as one of those"
         )
     return found[0]
 
 
-def _rounded(label: str, cell: str) -> bool:
-    number = readings(label).get(POINT)
+def _rounded(word: str, cell: str) -> bool:
+    number = readings(word).get(POINT)
     return number is not None and any(rounds_to(float(number), n) for n in readings(cell).values())

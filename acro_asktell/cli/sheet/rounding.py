@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from decimal import Decimal
 
-from acro_asktell.cli.numerals import digits, last_place, rounds_to
+from acro_asktell.cli.numerals import NOISE, digits, last_place, rounds_to
 from acro_asktell.space.axes import Axis
 
 SLIGHT = 0.005  # as a share of the range: so small a difference is not worth a question
@@ -47,6 +47,20 @@ class Precision:
         )
 
     def may_be_rounding(self, asked: float, shown: Decimal) -> bool:
-        short = shown.normalize()
-        padded = last_place(shown) == 0 and digits(short) >= SIGNIFICANT and not self._axis.step
-        return rounds_to(asked, short if padded else shown)
+        return rounds_to(asked, _significant(self._axis, shown))
+
+
+def leeway(axis: Axis, shown: Decimal | None, share: float) -> float:
+    """How far a cell may be from the number that it rounds, within this share of the range."""
+    if shown is None or axis.integer or not share:
+        return 0.0
+    half = float(Decimal(5).scaleb(last_place(_significant(axis, shown)) - 1) + abs(shown) * NOISE)
+    if axis.log and share <= SLIGHT:
+        return min(half, share * axis.span * abs(float(shown)))
+    return min(half, share * (axis.high - axis.low if axis.log else axis.span * (axis.step or 1)))
+
+
+def _significant(axis: Axis, shown: Decimal) -> Decimal:
+    short = shown.normalize()
+    padded = last_place(shown) == 0 and digits(short) >= SIGNIFICANT and not axis.step
+    return short if padded else shown

@@ -9,6 +9,7 @@ from typing import Any
 
 from acro_asktell.cli.numerals import readings
 from acro_asktell.cli.text import fold
+from acro_asktell.cli.units import PERCENT, split_quantity
 
 # Where a formula could begin. A sheet opened with another separator is split at ; and , too.
 _FORMULA = re.compile(r"""(^|[;,])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
@@ -17,15 +18,14 @@ _DATE = re.compile(r"\d+[-/:]\d")  # a spreadsheet would turn 1/2 or 1:2 into a 
 
 def protect(text: str) -> str:
     """Text that no spreadsheet will compute, on one line and with no blank at its ends."""
-    if not text or text != text.strip() or not text.isprintable():
-        text = _quoted(text)
+    text = _visible(text)
     text = "'" + text if text.startswith("'") or _DATE.match(text) else text
     return _FORMULA.sub(r"\1'", text)
 
 
-def labels(choices: Sequence[Any]) -> list[str]:
+def spellings(choices: Sequence[Any], verbatim: bool) -> list[str]:
     """A different cell for each choice. Text is quoted where it would pass for another choice."""
-    written = [_label(choice) for choice in choices]
+    written = [_spell(choice, _visible if verbatim else protect) for choice in choices]
     taken = {cell for cell, c in zip(written, choices, strict=True) if not isinstance(c, str)}
     for i, choice in enumerate(choices):
         if isinstance(choice, str):
@@ -35,11 +35,15 @@ def labels(choices: Sequence[Any]) -> list[str]:
     return written
 
 
-def _label(choice: Any) -> str:
+def _spell(choice: Any, guard: Callable[[str], str]) -> str:
     if isinstance(choice, str):
-        return protect(choice)
+        return guard(choice)
     text = repr(choice)
-    return text if readings(text) else protect(text)  # a negative number is no formula
+    return text if readings(text) else guard(text)  # a negative number is no formula
+
+
+def _visible(text: str) -> str:
+    return text if text and text == text.strip() and text.isprintable() else _quoted(text)
 
 
 def _quoted(text: str) -> str:
@@ -73,18 +77,16 @@ class Vocabulary:
 
 
 def as_number(text: str) -> Any:
-    """For a choice such as "007" or 0.5, which comes back as 7 or 0,5."""
-    found = list(readings(text).values())
-    return (float(found[0]),) if found else None
+    """For a choice such as "007", 0.5 or "10%", which comes back as 7, 0,5 or 10.00%."""
+    number, unit, _ = split_quantity(text) or (text, "", False)
+    if not (found := list(readings(number).values())):
+        return None
+    return (float(found[0] / 100), "") if unit == PERCENT else (float(found[0]), unit)
 
 
 def as_heading(text: str) -> str:
     """For learning_rate, which may be retyped as "Learning Rate"."""
     return re.sub(r"[\s_-]+", "", _folded(text)).lstrip("#").rstrip(":")
-
-
-def without_unit(text: str) -> str:
-    return as_heading(re.sub(r"[(\[][^()\[\]]*[)\]]$", "", fold(text)))
 
 
 def _bare(text: str) -> str:
@@ -93,7 +95,7 @@ def _bare(text: str) -> str:
 
 
 def _folded(text: str) -> str:
-    return fold(text).removeprefix("'")
+    return re.sub("(^|[;,])'", r"\1", fold(text))
 
 
 def _misread(word: str) -> str:

@@ -1,57 +1,126 @@
-"""Candidates and results as CSV."""
+"""Candidates and results as a sheet."""
 
 from __future__ import annotations
 
 import csv
-from collections.abc import Iterable, Sequence
-from typing import TextIO
+import math
+from collections.abc import Iterable
+from typing import BinaryIO, NamedTuple, TextIO
 
 from acro_asktell.campaign.candidate import Candidate, Result, point_of
+from acro_asktell.cli.notes import recall
 from acro_asktell.cli.numerals import COMMA, FAILED, POINT
-from acro_asktell.cli.sheet.layout import CONSTRAINT, ID, REACTION, STATUS, VALUE, Layout
+from acro_asktell.cli.sheet.schema import (
+    CONSTRAINT,
+    FRONT,
+    ID,
+    LABEL,
+    REACTION,
+    STATUS,
+    STEP,
+    Column,
+    Schema,
+)
+from acro_asktell.cli.sheet.words import spellings
+from acro_asktell.optimizer import ACRO, campaign_of
+
+MAX_DIGITS = 15  # that a spreadsheet keeps of a number
+
+Cell = str | float | None
 
 
-def write_candidates(
-    file: TextIO, layout: Layout, candidates: Iterable[Candidate], mark: str | None
-) -> None:
+class Sheet(NamedTuple):
+    schema: Schema
+    columns: list[Column]
+    rows: list[dict[Column, Cell]]  # with a choice as its index
+
+
+def candidates_sheet(optimizer: ACRO, schema: Schema, candidates: Iterable[Candidate]) -> Sheet:
     """A sheet to fill in."""
-    rows = ([*_point(layout, candidate, mark), ""] for candidate in candidates)
-    _write(file, [ID, *layout.headings, VALUE], rows, mark)
+    errors = schema.errors if campaign_of(optimizer).options.noisy else []
+    columns: list[Column] = [ID, *range(schema.space.size), *schema.values, *errors]
+    return Sheet(schema, columns, list(map(_point, candidates)))
 
 
-def write_results(
-    file: TextIO, layout: Layout, results: Sequence[Result], mark: str | None
-) -> None:
-    count = max((len(result.constraints) for result in results), default=0)
-    own = [STATUS, REACTION, *(f"{CONSTRAINT} {i + 1}" for i in range(count))]
+def results_sheet(optimizer: ACRO, schema: Schema) -> Sheet:
+    """The history. A column that no result needs is left out."""
+    labels, rows, count = recall(optimizer, "labels"), [], 0
+    front = {point.id for point, _ in campaign_of(optimizer).front.entries}
+    for result in optimizer.history:
+        row = _point(result) | {STATUS: result.status, REACTION: result.reaction}
+        for column, value in zip(schema.values, result.values.values(), strict=True):
+            row[column] = value if math.isfinite(value) else FAILED
+        for column, error in zip(schema.errors, standard_errors(result), strict=True):
+            if not math.isnan(error):
+                row[column] = error
+        row.update((f"{CONSTRAINT} {i + 1}", x) for i, x in enumerate(result.constraints))
+        count = max(count, len(result.constraints))
+        if result.id in front and len(schema.values) > 1:
+            row[FRONT] = "yes"
+        if result.status == "stopped" and (curve := result.curve):
+            row[STEP] = curve[-1][0]
+        if result.id in labels:
+            [row[LABEL]] = spellings([labels[result.id]], schema.verbatim)
+        rows.append(row)
+    columns: list[Column] = [ID, *range(schema.space.size), *schema.values, STATUS, REACTION]
+    columns += [f"{CONSTRAINT} {i + 1}" for i in range(count)]
+    columns += [c for c in (*schema.errors, FRONT, STEP, LABEL) if any(c in row for row in rows)]
+    return Sheet(schema, columns, rows)
 
-    def row(result: Result) -> list[str]:
-        value = FAILED if result.status == "failed" else _number(result.value, mark)
-        limits = [_number(excess, mark) for excess in result.constraints]
-        limits += [""] * (count - len(limits))
-        return [*_point(layout, result, mark), value, result.status, result.reaction, *limits]
 
-    _write(file, [ID, *layout.headings, VALUE, *map(layout.own, own)], map(row, results), mark)
+def standard_errors(result: Result) -> list[float]:
+    """One for each objective, and NaN where none was told."""
+    told = result.standard_error
+    if isinstance(told, dict):
+        return [told.get(name, math.nan) for name in result.values]
+    return [math.nan if told is None else told] * len(result.values)
 
 
-def _write(file: TextIO, header: list[str], rows: Iterable[list[str]], mark: str | None) -> None:
+def write_csv(file: TextIO, sheet: Sheet, mark: str | None) -> None:
+    def text(cell: Cell) -> str:
+        if cell is None or isinstance(cell, str):
+            return cell or ""
+        number = repr(cell).replace(POINT, mark or POINT)
+        return "'" + number if number == "-inf" else number  # or it is taken for a formula
+
     writer = csv.writer(file, delimiter=";" if mark == COMMA else ",", lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows(rows)
+    writer.writerow(map(sheet.schema.heading_with_unit, sheet.columns))
+    choices: dict[Column, list[Cell]] = {p: [*w] for p, w in sheet.schema.spellings.items()}
+    writer.writerows(map(text, _cells(sheet, row, choices)) for row in sheet.rows)
 
 
-def _point(layout: Layout, point: Candidate | Result, mark: str | None) -> list[str]:
-    cells = [str(point.id)]
-    for position, value in enumerate(point_of(point).values()):
-        if value is None:
-            cells.append("")
-        elif position in layout.labels:
-            cells.append(layout.labels[position][int(value)])
-        else:
-            cells.append(_number(value, mark))
-    return cells
+def write_xlsx(file: BinaryIO, sheet: Sheet) -> None:
+    from acro_asktell.cli.sheet.workbook import write_workbook
+
+    def stored(cell: Cell) -> Cell:
+        return cell if cell is None or isinstance(cell, str) or _survives(cell) else repr(cell)
+
+    schema = sheet.schema
+    choices: dict[Column, list[Cell]] = {}
+    for position, words in schema.spellings.items():
+        listed = list(getattr(schema.space.axes[position], "choices", ()))
+        plain = all(type(c) in (int, float) and c == float(f"{c:.{MAX_DIGITS}g}") for c in listed)
+        numbers = plain and all(map(_survives, listed)) and len(set(listed)) == len(listed)
+        choices[position] = listed if numbers else [*words]
+    write_workbook(
+        file,
+        list(map(schema.heading_with_unit, sheet.columns)),
+        [list(map(stored, _cells(sheet, row, choices))) for row in sheet.rows],
+        {sheet.columns.index(column): listed for column, listed in choices.items()},
+    )
 
 
-def _number(number: float, mark: str | None) -> str:
-    text = repr(number).replace(POINT, mark or POINT)
-    return "'" + text if text == "-inf" else text  # a spreadsheet takes that for a formula
+def _point(point: Candidate | Result) -> dict[Column, Cell]:
+    return {ID: point.id, **dict(enumerate(point_of(point).values()))}
+
+
+def _cells(
+    sheet: Sheet, row: dict[Column, Cell], choices: dict[Column, list[Cell]]
+) -> Iterable[Cell]:
+    for column in sheet.columns:
+        cell = row.get(column)
+        yield choices[column][int(cell)] if column in choices and cell is not None else cell
+
+
+def _survives(number: float) -> bool:
+    return abs(number) < 10**MAX_DIGITS if isinstance(number, int) else math.isfinite(number)

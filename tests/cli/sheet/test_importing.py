@@ -37,7 +37,7 @@ def start(space, points):
 
 @pytest.fixture
 def asked(acro, space_toml):
-    start(read_space(str(space_toml)), ASKED)
+    start(read_space(str(space_toml)).parameters, ASKED)
 
 
 def write(content):

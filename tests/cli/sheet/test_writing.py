@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 from acro_asktell import ACRO, Categorical, Float
 from acro_asktell.cli.numerals import readings
-from acro_asktell.cli.sheet.importing import Reading, import_sheet
-from acro_asktell.cli.sheet.layout import Layout
-from acro_asktell.cli.sheet.writing import write_results
+from acro_asktell.cli.sheet.importing import import_sheet
+from acro_asktell.cli.sheet.planning import Reading
+from acro_asktell.cli.sheet.schema import Schema
+from acro_asktell.cli.sheet.writing import results_sheet, write_csv
 from tests.fixtures import checkpoints as recipe
 
 
@@ -63,7 +64,7 @@ def test_text_is_never_a_formula_and_survives_the_trip_back(names, choices, mark
     for value, choice in enumerate(choices):
         old.add(dict.fromkeys(names, choice), value)
     sheet = io.StringIO()
-    write_results(sheet, Layout(old), old.history, mark)
+    write_csv(sheet, results_sheet(old, Schema(old)), mark)
     for separator in ",;\t":  # whichever one the spreadsheet expects
         for row in csv.reader(io.StringIO(sheet.getvalue()), delimiter=separator):
             for cell in row:

@@ -1,0 +1,120 @@
+"""The columns of a campaign's sheets."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from functools import cached_property
+
+from acro_asktell.cli import units
+from acro_asktell.cli.notes import recall
+from acro_asktell.cli.numerals import POINT, readings
+from acro_asktell.cli.sheet.words import Vocabulary, as_heading, as_number, protect, spellings
+from acro_asktell.optimizer import ACRO, campaign_of
+from acro_asktell.space import Categorical
+
+ID, VALUE, STATUS, REACTION, CONSTRAINT = "id", "value", "status", "reaction", "constraint"
+ERROR, LABEL, FRONT, STEP = "standard error", "label", "front", "last step"
+
+Column = int | str  # a parameter's position, or one of the names above, numbered if need be
+
+
+class Schema:
+    """Headings, the spellings of choices, and units.
+
+    In a workbook, a cell's type keeps text from being computed, so its text is `verbatim`.
+    """
+
+    def __init__(self, optimizer: ACRO, verbatim: bool = False) -> None:
+        campaign = campaign_of(optimizer)
+        self.space, self.objectives = campaign.space, campaign.objectives.names
+        self.verbatim, space = verbatim, self.space
+        self.values = [f"{VALUE} {i + 1}" for i in range(len(self.objectives))]
+        self.errors = [f"{ERROR} {i + 1}" for i in range(len(self.objectives))]
+        self.spellings = {
+            position: spellings(parameter.choices, verbatim)
+            for position, parameter in enumerate(space.parameters.values())
+            if isinstance(parameter, Categorical)
+        }
+        self.names: dict[Column, str] = dict(enumerate(space.names))  # for messages
+        self.names.update(zip(self.values, self.objectives, strict=True))
+        self._name_columns()
+        self._recall_units(optimizer)
+        remembered = recall(optimizer, "headings")
+        self.remembered = {
+            column: remembered[name]
+            for column, name in zip(self.values, self.objectives, strict=True)
+            if name in remembered
+        }
+
+    def _name_columns(self) -> None:
+        """A parameter's heading gives way to id and value, and any other to a parameter's."""
+        headings = spellings(list(map(self._parameter_heading, self.space.names)), self.verbatim)
+        self.headings: dict[Column, str] = {ID: ID, **dict(enumerate(headings))}
+        self._taken = {as_heading(heading) for heading in self.headings.values()}
+        named = spellings(self.objectives, self.verbatim)
+        self.headings.update(zip(self.values, map(self._free, named), strict=True))
+        self._taken = {as_heading(heading) for heading in self.headings.values()}
+        for column, name in zip(self.errors, named, strict=True):
+            self.names[column] = f"{name} {ERROR}" if len(named) > 1 else ERROR
+            self.headings[column] = self._free(self.names[column])
+
+    def _parameter_heading(self, name: str) -> str:
+        heading = name
+        if as_heading(protect(name)) in (ID, VALUE):
+            while heading in self.space.parameters:
+                heading = "params." + heading
+        return heading
+
+    def _free(self, heading: str) -> str:
+        while as_heading(heading) in self._taken:
+            heading = "acro." + heading
+        return heading
+
+    def _recall_units(self, optimizer: ACRO) -> None:
+        self._stated = recall(optimizer, "stated units")
+        parameters = recall(optimizer, "parameter units") | self._stated
+        objectives = recall(optimizer, "objective units")
+        self.units: dict[Column, str] = {}  # of each column that holds numbers; blank if unknown
+        for column in [*range(self.space.size), *self.values]:
+            if isinstance(column, str) or self.bounds(column):
+                name = self.names[column]
+                in_name = ", ".join(filter(units.is_common, units.split_heading(name)[1]))
+                known = objectives if isinstance(column, str) else parameters
+                self.units[column] = known.get(name, in_name)
+
+    def heading(self, column: Column) -> str:
+        return self.headings.get(column) or self._free(str(column))
+
+    def heading_with_unit(self, column: Column) -> str:
+        """Only a unit from space.toml is written, so that an import never changes a heading."""
+        heading = self.heading(column)
+        unit = self._stated.get(self.names[column]) if isinstance(column, int) else None
+        longer = f"{heading} ({unit if self.verbatim else protect(unit or '')})"
+        return longer if unit and as_heading(longer) not in self._taken else heading
+
+    def name(self, column: Column) -> str:
+        return self.names.get(column, str(column))
+
+    def bounds(self, position: int) -> tuple[float, float] | None:
+        """None for a choice among things other than numbers."""
+        if position not in self.spellings:
+            return self.space.axes[position].low, self.space.axes[position].high
+        found = [readings(word).get(POINT) for word in self.spellings[position]]
+        numbers = [float(number) for number in found if number is not None]
+        return (min(numbers), max(numbers)) if len(numbers) == len(found) else None
+
+    def number(self, position: int, shown: Decimal) -> float:
+        """An int where the parameter is one, as a float would lose a long one's last digits."""
+        whole = self.space.axes[position].integer and shown == int(shown)
+        return int(shown) if whole else float(shown)
+
+    @cached_property
+    def choices(self) -> dict[int, Vocabulary]:
+        return {p: Vocabulary(words, as_number) for p, words in self.spellings.items()}
+
+    @cached_property
+    def accented(self) -> set[str]:
+        """The words by which a code page can be recognised."""
+        words = [*self.headings.values(), *self.remembered.values(), *self.units.values()]
+        words += [word for choices in self.spellings.values() for word in choices]
+        return {word.removeprefix("'") for word in words if not word.isascii()}

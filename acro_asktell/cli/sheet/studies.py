@@ -1,0 +1,62 @@
+"""Sheets that a new campaign starts from: a pool of points, and an earlier study."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from acro_asktell.cli.numerals import readings
+from acro_asktell.cli.sheet.cells import read_parameter
+from acro_asktell.cli.sheet.entries import Reader, in_row
+from acro_asktell.cli.sheet.schema import STATUS
+from acro_asktell.cli.sheet.table import Hints, Row
+from acro_asktell.cli.text import fold
+from acro_asktell.optimizer import ACRO
+from acro_asktell.space import Values
+
+UNTRUSTED = ("infeasible", "estimate", "stopped")  # such a value is not one to aim for
+
+
+def read_pool(optimizer: ACRO, data: bytes, hints: Hints) -> tuple[list[dict[str, Any]], Reader]:
+    reader = Reader(optimizer, data, replace(hints, results=False), own_ids=True)
+    space, pool = reader.schema.space, []
+    for row in reader.table.rows:
+        if any(isinstance(column, int) for column in row.cells):
+            with in_row(row.number):
+                values, _ = space.read(_params(reader, row), partial=False, outside=False)
+            pool.append(space.params(values))
+    if not pool:
+        raise ValueError("it has no rows; list the points that may be proposed")
+    return pool, reader
+
+
+def read_study(optimizer: ACRO, data: bytes, hints: Hints) -> tuple[list[Any], Reader]:
+    """Pairs of parameters and values. The study may have had other ranges and choices."""
+    reader = Reader(optimizer, data, hints, own_ids=True)
+    if not any(isinstance(column, int) for column in reader.table.columns):
+        names = ", ".join(reader.schema.space.names[:5])
+        raise ValueError(f"it has no parameter in common with this campaign, such as {names}")
+    pairs = []
+    for row in reader.table.rows:
+        with in_row(row.number):
+            outcome = list(map(float, reader.outcome(row)))
+            if outcome and fold(row.cells.get(STATUS, "")) not in UNTRUSTED:
+                named = dict(zip(reader.schema.objectives, outcome, strict=True))
+                params = _params(reader, row, other_choices=True)
+                pairs.append((params, named if len(outcome) > 1 else outcome[0]))
+    if not pairs:
+        raise ValueError("it has no results to learn from")
+    return pairs, reader
+
+
+def _params(reader: Reader, row: Row, other_choices: bool = False) -> dict[str, Any]:
+    schema, others = reader.schema, {}
+    values: Values = [None] * schema.space.size
+    for column, cell in row.cells.items():
+        if not isinstance(column, int):
+            continue
+        if other_choices and column in schema.choices and not schema.choices[column].find(cell)[1]:
+            others[schema.name(column)] = next(map(float, readings(cell).values()), cell)
+        elif (shown := read_parameter(schema, reader.marks, column, cell, None)) is not None:
+            values[column] = schema.number(column, shown)
+    return schema.space.params(values) | others
