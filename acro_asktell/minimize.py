@@ -31,6 +31,8 @@ def minimize(
     objectives: Mapping[str, str | tuple[str, float]] | None = None,
     related: Sequence[Any] | None = None,
     noisy: bool = False,
+    rules: Sequence[str] | None = None,
+    pool: Sequence[Any] | None = None,
     x0: Any = None,
     workers: int | None = None,
     executor: Any = None,
@@ -97,6 +99,8 @@ def minimize(
         objectives=objectives,
         related=None if resuming else related,
         noisy=noisy,
+        rules=rules,
+        pool=pool,
     )
     goals = campaign_of(optimizer).objectives
     if target is not None and goals.count > 1:

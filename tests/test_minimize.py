@@ -203,3 +203,15 @@ def test_an_earlier_run_gives_a_good_start_and_does_not_count():
     earlier = minimize(lambda x: sphere(x - 0.7), BOX, 20, 0)
     outcome = minimize(lambda x: 5 + sphere(x - 0.7), BOX, 1, 1, related=[earlier])
     assert outcome.nfev == 1 and 5 <= outcome.value < 5.1
+
+
+def test_no_evaluation_breaks_a_rule_and_a_pool_is_used_up(tmp_path):
+    for budget, rules in ((4, ["x0 + x1 == 0.5", "x0 > 0"]), (8, ["x0 > 0", "x0 + x1 == 0.5"])):
+        ruled = minimize(sphere, BOX, budget, rules=rules, checkpoint=tmp_path / "rules.acro")
+    assert [r.x.sum() for r in ruled.history if r.x[0] > 0] == pytest.approx([0.5] * 8)
+    pool, path = [[0, 1], [0.5, 0], [1, 1]], tmp_path / "pool.acro"
+    for budget in (2, 9):
+        pooled = minimize(sphere, BOX, budget, pool=pool, checkpoint=path)
+    assert sorted(r.x.tolist() for r in pooled.history) == pool and pooled.stopped == "exhausted"
+    with pytest.raises(ValueError, match="another pool, of 3 rows"):
+        minimize(sphere, BOX, 9, pool=pool[:2], checkpoint=path)

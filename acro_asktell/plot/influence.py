@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import PercentFormatter
 
+from acro_asktell.optimizer import campaign_of
 from acro_asktell.plot import style
 from acro_asktell.plot.data import Data, Objective
 from acro_asktell.plot.values import value_axis
@@ -71,18 +72,24 @@ class Effects:
         self.sweeps = {name: self._sweep(data.space.names.index(name)) for name in self.names}
 
     def _sweep(self, column: int) -> Array:
-        """A row for each value of the parameter: that value, low, median, high, and the risk."""
-        space, rows = self.data.space, []
+        """A row for each value of the parameter: that value, low, median, high, the risk, and
+        whether the rules allow it.
+        """
+        space, rows, structures = self.data.space, [], []
         for value in self._levels(column):
             values = list(self._filled)
             values[column] = value
             space.drop_inactive(values)
+            structures.append(space.clip(np.nan_to_num(space.structure(values))))
             said = self.data.optimizer.predict(space.params(values))
             numbers = [said.low, said.value, said.high]
             if self.data.several:
                 numbers = [by_name[self.objective.name] for by_name in numbers]
             rows.append([value, *numbers, 1 - (1 - said.failure) * (1 - said.infeasibility)])
-        return np.array(rows, float).clip(-style.LIMIT, style.LIMIT)
+        region, allowed = campaign_of(self.data.optimizer).options.region, np.ones(len(rows), bool)
+        if region and region.size is None:  # a pool would allow next to none
+            allowed = region.allows(np.array(structures))
+        return np.column_stack([np.array(rows, float).clip(-style.LIMIT, style.LIMIT), allowed])
 
     def _levels(self, column: int) -> list[Any]:
         """Across the range, or across what was tried where the range has no end."""
@@ -91,11 +98,12 @@ class Effects:
             count = len(parameter.choices)
             spread = np.linspace(0, count - 1, min(count, SWEEP)).round().astype(int).tolist()
             return sorted({*spread, self._filled[column]})
-        ends: Any = space.lower[column], space.upper[column]
+        low, high = space.lower[column], space.upper[column]
         if space.unbounded[column]:
             tried = self.data.points[:, column]
-            ends = tuple(map(space.axes[column].coordinate, (np.nanmin(tried), np.nanmax(tried))))
-        return sorted({*self._values_at(column, np.linspace(*ends, SWEEP)), self._filled[column]})
+            low, high = map(space.axes[column].coordinate, (np.nanmin(tried), np.nanmax(tried)))
+        found = self._values_at(column, np.linspace(low, high, SWEEP))
+        return sorted({*found, self._filled[column]})
 
     def _spare(self, column: int, ranked: Array) -> Any:
         """For a parameter that a sweep may switch on: its value in the best result that has one."""
@@ -125,8 +133,11 @@ def draw_effects(figure: FigureBase, effects: Effects) -> None:
         f"Each parameter's effect around the recommended point (the star, id {effects.id})",
         "with the 90% interval of a new result",
     ]
-    if any((rows[:, 4] >= RISKY).any() for rows in effects.sweeps.values()):
-        lines[1] += "; crosses are likely to fail or be infeasible"
+    *_, risk, allowed = np.vstack(list(effects.sweeps.values())).T
+    if (risk >= RISKY).any():
+        lines.append("crosses are likely to fail or to be infeasible")
+    if not allowed.all():
+        lines.append("what is grey breaks a rule")
     if effects.inactive:
         more = ", ..." if len(effects.inactive) > style.COLUMNS else ""
         listed = ", ".join(map(style.short, effects.inactive[: style.COLUMNS]))
@@ -135,12 +146,15 @@ def draw_effects(figure: FigureBase, effects: Effects) -> None:
 
 
 def _draw_sweep(axes: Axes, rows: Array, centre: Any, apart: bool) -> None:
-    x, low, middle, high, risk = rows.T
+    x, low, middle, high, risk, allowed = rows.T
     if apart:
         axes.vlines(x, low, high, color=style.SKY, linewidth=5, alpha=0.5)
     else:
         axes.fill_between(x, low, high, color=style.SKY, alpha=0.35, linewidth=0)
-    axes.plot(x, middle, "o" if apart else "-", color=style.BLUE, label="prediction")
+    if not allowed.all():
+        axes.plot(x, middle, "o" if apart else ":", color=style.GREY)
+    shown = np.where(allowed, middle, np.nan)
+    axes.plot(x, shown, "o" if apart else "-", color=style.BLUE, label="prediction")
     axes.plot(x[risk >= RISKY], middle[risk >= RISKY], "x", color=style.ORANGE, markersize=5)
     here = x == centre
     axes.plot(x[here], middle[here], "*", color=style.RED, markersize=12, label="recommended")

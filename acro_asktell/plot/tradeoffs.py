@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from itertools import combinations
 from typing import Any
 
@@ -21,6 +20,7 @@ MAX_PAIRED = 4  # more objectives than this are drawn as parallel axes
 MAX_AXES = 12
 MAX_IDS = 15  # a front up to this size has its ids written beside it
 LABEL_GAP = 0.04  # of an axes' size: a point this near the last labelled one gets no id
+MAX_ENDS = 3  # of the corner's coordinates that a title names
 MAX_VOLUMES = 50  # moments at which the hypervolume is computed
 MARGIN = 0.1  # of an objective's span, by which the corner lies beyond it
 
@@ -56,7 +56,14 @@ def _draw_pair(axes: Axes, data: Data, across: Objective, up: Objective) -> None
     x, y = across.values, up.values
     front = data.front[np.argsort(across.sign * x[data.front])]
     rest = np.setdiff1d(np.flatnonzero(data.ok), front)
-    axes.scatter(x[rest], y[rest], color=style.SKY, linewidths=0, label="dominated", **data.dots)
+    axes.scatter(
+        x[rest],
+        y[rest],
+        color=style.SKY,
+        linewidths=0,
+        label="dominated" if len(rest) else None,
+        **data.dots,
+    )
     draw_others(axes, data, x, y)
     axes.scatter(x[front], y[front], color=style.RED, zorder=3, label="front", **data.dots)
     dashed: dict[str, Any] = {"color": style.GREY, "linestyle": "--", "label": "limit"}
@@ -93,7 +100,8 @@ def _write_ids(axes: Axes, data: Data, front: Any, across: Objective, up: Object
 
 def _draw_parallel(axes: Axes, data: Data, shown: list[Objective], title: str) -> None:
     """An upright axis for each objective, from the front's worst value up to its best."""
-    axes.set_title(f"{title}; higher is better on each axis", fontsize="medium", pad=18)
+    title += ". Each axis has its best at the top, and the colour follows the first."
+    axes.set_title(title, fontsize="medium", pad=18)
     axes.spines[:].set_visible(False)
     axes.set_yticks([])
     axes.set_xticks(range(len(shown)), [style.short(o.name) for o in shown], parse_math=False)
@@ -127,10 +135,10 @@ def draw_hypervolume(figure: FigureBase, data: Data) -> None:
         scaled = (data.losses - ideal) / (corner - ideal)
         volumes = [hypervolume(scaled[gains[gains <= m]], np.ones(len(corner))) for m in moments]
         ends = [
-            f"{style.short(o.name)} {o.sign * end + 0.0:.3g}"
-            for o, end in zip(data.objectives[:MAX_PAIRED], corner, strict=False)
+            f"{style.short(o.name)} = {o.sign * end + 0.0:.3g}"
+            for o, end in zip(data.objectives[:MAX_ENDS], corner, strict=False)
         ]
-        more = ", ..." if len(corner) > MAX_PAIRED else ""
+        more = ", ..." if len(corner) > MAX_ENDS else ""
         title = f"Hypervolume: {volumes[-1]:.3g}\nof the box from the best values to "
         title += ", ".join(ends) + more
     else:
@@ -150,4 +158,5 @@ def _corner(data: Data) -> Array:
     ideal, far = front.min(0), np.maximum(front.max(0), np.median(data.losses[data.ok], axis=0))
     span = np.where(far > ideal, far - ideal, np.maximum(np.abs(ideal), 1))
     limits = [o.sign * o.limit for o in data.objectives]
-    return np.where(list(map(math.isfinite, limits)), limits, far + MARGIN * span)
+    beyond = np.where(far < 0, np.minimum(far + MARGIN * span, 0), far + MARGIN * span)  # same sign
+    return np.where(np.isfinite(limits), limits, beyond)

@@ -68,7 +68,7 @@ def _draw_lines(axes: Axes, data: Data, lines: Curves, objective: Objective) -> 
     # By kind, the topmost last: the colour, and the mark at the end of the curve.
     looks = {
         "stopped": (style.GREY, "v"),
-        "failed": (style.ORANGE, "x"),
+        "failed": ("black", "x"),
         "finished": (style.SKY, "."),
         leader: (style.RED, "."),
     }
@@ -91,7 +91,7 @@ def _draw_lines(axes: Axes, data: Data, lines: Curves, objective: Objective) -> 
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     value_axis(axes, objective, values)
     if values.size:
-        style.legend_beside(axes)
+        axes.legend(loc="upper right" if objective.sign > 0 else "lower right", framealpha=0.8)
 
 
 def _draw_cost(axes: Axes, data: Data, curves: Curves) -> None:

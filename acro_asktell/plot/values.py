@@ -16,6 +16,7 @@ from acro_asktell.space import Array
 
 MAX_OBJECTIVES = 8  # one above the other
 MARKERS = {"infeasible": "o", "estimate": "s", "stopped": "v"}
+LABELS = {"stopped": "stopped: last report"}
 
 
 def draw_best(figure: FigureBase, data: Data) -> None:
@@ -73,7 +74,7 @@ def draw_others(axes: Axes, data: Data, x: Any, y: Array) -> None:
     for status, marker in MARKERS.items():
         if (chosen := data.status == status).any():
             hollow = {"marker": marker, "facecolors": "none", "edgecolors": style.GREY, **data.dots}
-            axes.scatter(x[chosen], y[chosen], label=status, **hollow)
+            axes.scatter(x[chosen], y[chosen], label=LABELS.get(status, status), **hollow)
 
 
 def _draw_failures(axes: Axes, data: Data, x: Any) -> None:

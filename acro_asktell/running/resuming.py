@@ -7,7 +7,7 @@ from typing import Any
 
 from acro_asktell.optimizer import ACRO
 
-OPTIONS = ("objectives", "maximize", "variant", "settings", "noisy")
+OPTIONS = ("objectives", "maximize", "variant", "settings", "noisy", "rules", "pool")
 
 
 def resume(path: str, wanted: ACRO, seeded: bool, related: int | None) -> ACRO:

@@ -84,6 +84,8 @@ def test_odd_choices_do_not_make_a_space_differ_from_itself(path):
         ({"variant": "CRO/D"}, "variant='auto'"),
         ({"objectives": {"a": "min", "b": "min"}}, "objectives=None"),
         ({"noisy": True}, "noisy=False"),
+        ({"rules": ["x0 < x1"]}, r"rules=\[\]"),
+        ({"pool": [[0, 0], [1, 1]]}, "pool=None"),
         ({"related": [[([0, 0], 1.0)]]}, "0 related studies, not 1"),
     ],
 )
