@@ -81,11 +81,11 @@ class Constants:
     model_parameters: int = 40  # with more, the model gets those that seem to matter
     exploration: float = 0.8  # on the deviation; plain expected improvement explores too much
     trailing_exploration: float = 2.0  # the same for a family that is behind
-    # A failure teaches less than a bad value, so its chance counts more, and more again for each
-    # one among the latest results.
-    failure_weight: float = 3.0
-    caution: float = 3.0
-    caution_window: int = 8
+    failure_weight: float = 3.0  # on its chance, as a failure teaches less than a bad value
+    # From the second failure among the latest results on, a greater risk weighs much more.
+    tolerated_risk: float = 0.05
+    caution: float = 30.0
+    caution_window: int = 10
     # No candidate comes this close to an open one. The distance shrinks after so many results.
     clearance: float = 0.02
     clearance_results: int = 60

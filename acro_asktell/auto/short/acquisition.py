@@ -74,7 +74,7 @@ class Acquisition:
         failed = np.append(seen.failed, np.ones(len(pending), bool))
         self._failure = FailureModel(self._features, points, failed) if failed.any() else None
         lately = evidence.failed[-constants.caution_window :].sum()
-        self._caution = constants.failure_weight * constants.caution ** max(lately - 1, 0)
+        self._caution = constants.caution * max(lately - 1, 0) ** 2
         self._objectives: list[ObjectiveModel] = []
         self._gain: HypervolumeGain | None = None
         self._best, self.believed = 0.0, evidence.points[:0]
@@ -177,7 +177,11 @@ class Acquisition:
         for constraint in self._constraints:
             scores += feasibility(constraint(points))
         if self._failure:
-            scores = softened(scores) + self._caution * self._failure(points)
+            works = self._failure(points)
+            risky = np.minimum(works - np.log(1 - self._constants.tolerated_risk), 0)
+            scores = (
+                softened(scores) + self._constants.failure_weight * works + self._caution * risky
+            )
         if on_grid and len(self._features.axes) >= self._brief.free.sum():
             scores -= RULED_OUT * (self._visited(self._features(points)).min(1) < 1e-12)
         if space.unbounded.any():  # or a parameter that does not matter would drift off

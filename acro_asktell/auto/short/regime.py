@@ -119,7 +119,7 @@ class Ask:
 
     def _take_turn(self, turn: Turn) -> tuple[Ticket, Array | None]:
         vessel, evidence, taken = self._vessel, turn.evidence, self._vessel.contents.taken
-        moves = Moves(vessel, turn.family, evidence, self._rng)
+        moves, constants = Moves(vessel, turn.family, evidence, self._rng), self._constants
         known, ticket = np.vstack([evidence.points, turn.pending]), Ticket(INITIAL)
         if len(known) < (size := self._design_size(turn)):
             alone = len(vessel.families.members) == 1
@@ -130,7 +130,11 @@ class Ask:
         else:
             reaction = self._choose(turn)
             ticket = reaction.ticket
-            if reaction.kind == DECOMPOSITION and self._rng.random() < self._constants.lonely_share:
+            blind = (
+                reaction.kind == DECOMPOSITION
+                and not evidence.failed[-constants.caution_window :].any()
+            )
+            if blind and self._rng.random() < constants.lonely_share:
                 products = moves.lonely(known)
             else:
                 products = self._react(turn, reaction, moves)
