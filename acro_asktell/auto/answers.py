@@ -11,7 +11,7 @@ import numpy as np
 from acro_asktell.auto.knowledge import Knowledge, Library
 from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.evidence import Evidence
-from acro_asktell.catalyst.models.belief import Belief
+from acro_asktell.catalyst.models.belief import NORMAL_WIDTH, Belief
 from acro_asktell.catalyst.models.constraint import ConstraintModel, fit_constraint
 from acro_asktell.catalyst.models.failure import FailureModel
 from acro_asktell.catalyst.models.features import Features
@@ -25,7 +25,7 @@ from acro_asktell.space import Array
 
 FEWEST = 5  # results with a value, from which a model answers
 BEST, SAMPLED = 120, 130  # results in such a model: the best, and an even sample of the others
-CAUTION = 0.5  # a recommendation has the best mean after adding this many of its deviations
+CAUTION = 0.5  # a recommendation has the best mean after adding this share of its interval's half
 SAMPLES = 512  # random points, over which importance is measured and a gain is sought
 
 
@@ -127,31 +127,38 @@ class Answers:
         told = told.take(told.counted & np.isin(told.ids, self._knowledge.told.ids))
         if not told.count:
             raise ValueError("there is nothing to recommend: no result is feasible yet")
-        _, first, place = np.unique(
-            np.nan_to_num(self._space.codes(told.points), nan=np.inf), True, True, axis=0
+        tried = self._pooled(told)
+        means, half = (
+            tried.losses,
+            NORMAL_WIDTH * np.where(np.isnan(tried.errors), np.inf, tried.errors),
         )
-        counts, tried = np.bincount(place.ravel()), told.take(first)
-        means = (
-            np.column_stack([np.bincount(place.ravel(), c) for c in told.losses.T])
-            / counts[:, None]
-        )
-        if min(self._valued(i).count for i in self._objectives) < FEWEST:
-            intervals = np.stack([means, means - np.inf, means + np.inf], axis=2)
-        else:
-            intervals = np.stack([self._ask("mean", tried.points, i) for i in self._objectives], 1)
-            deviations = (intervals[:, :, 2] - intervals[:, :, 0]) / 2
-            plain = (
-                counts.max() == 1 and np.isnan(told.errors).all() and not self._vessel.task.noisy
-            )
-            if plain:  # nothing speaks of noise, so a result stands unless the model rules it out
-                means = np.fmax(means, intervals[:, :, 1] - 2 * deviations)
-                intervals[:, :, 0] = means
-                intervals[:, :, 1] = np.minimum(intervals[:, :, 1], means)
-                intervals[:, :, 2] = np.maximum(intervals[:, :, 2], means)
-            else:
-                means = intervals[:, :, 0] + CAUTION * deviations
+        intervals = np.stack([means, means - half, means + half], axis=2)
+        if min(self._valued(i).count for i in self._objectives) >= FEWEST:
+            believed = np.stack([self._ask("mean", tried.points, i) for i in self._objectives], 1)
+            value, low, high = believed.transpose(2, 0, 1)
+            if tried.count == told.count and np.isinf(half).all() and not self._vessel.task.noisy:
+                # Nothing speaks of noise, so a result stands unless the model rules it out.
+                means = np.maximum(means, 2 * low - high)
+                intervals = np.stack([means, np.minimum(low, means), np.maximum(high, means)], 2)
+            else:  # a standard error stands where it says more than the model does
+                intervals = np.where((2 * half < high - low)[..., None], intervals, believed)
+                value, low, high = intervals.transpose(2, 0, 1)
+                means = value + CAUTION * (high - low) / 2
         rows = np.flatnonzero(on_front(means))[: 1 if len(self._objectives) == 1 else None]
         return [Advice(int(tried.ids[i]), tried.points[i], intervals[i]) for i in rows]
+
+    def _pooled(self, told: Evidence) -> Evidence:
+        """A row for each point, in the order tried, with the mean of its results."""
+        codes = np.nan_to_num(self._space.codes(told.points), nan=np.inf)
+        _, first, place = np.unique(codes, return_index=True, return_inverse=True, axis=0)
+
+        def totals(columns: Array) -> Array:
+            return np.column_stack([np.bincount(place.ravel(), column) for column in columns.T])
+
+        counts = totals(np.ones_like(told.losses))
+        errors = np.sqrt(totals(np.minimum(told.errors, 1e150) ** 2)) / counts
+        pooled = told.take(first)._replace(losses=totals(told.losses) / counts, errors=errors)
+        return pooled.take(np.argsort(first))
 
     def importance(self, objective: int) -> Array:
         """Each parameter's total effect on the model's median, over the whole space."""

@@ -32,8 +32,8 @@ class Constants:
 
     # Whose turn it is. A family's comes when (results + idle ones) * rank^a / size^b is least.
     families: bool = True  # whether each has molecules and a model of its own
-    rank_power: float = 1.0
-    size_power: float = 1.0
+    rank_power: float = 1.5
+    size_power: float = 1.5
     idle_weight: float = 1.0
     # A gain ends a molecule's idling if it is this share of the gap to the best of all, which
     # counts as at least `least_gap` of the gap between that and the median.

@@ -107,7 +107,8 @@ class Ask:
         vessel, begun = self._vessel, self._evidence.count + len(self._pending)
         if vessel.task.related and begun < self._constants.related_bests:
             with vessel.guard():
-                points = vessel.allowed(former_bests(self._sources), self._rng)
+                bests = former_bests(self._sources, begun % vessel.task.objectives.count)
+                points = vessel.allowed(bests, self._rng)
                 points = favourites(self._sources, points, self._evidence, begun)
                 if (found := first_free(self._space, vessel.contents.taken, points)) is not None:
                     return Ticket(INITIAL), found
