@@ -8,12 +8,13 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from acro_asktell import __version__
-from acro_asktell.cli import bench, commands, starting, telling
+from acro_asktell.cli import bench, commands, starting, status, telling
 from acro_asktell.cli.numerals import MARKS, NOT_FINITE, readings
 
 MAX_COUNT = 10_000  # candidates in one ask
 USAGE_ERROR = 2
-PICTURES = ("overview", "best", "parameters", "reactor")
+PICTURES: tuple[str, ...] = ("overview", "best", "parameters", "reactor")
+PICTURES += ("front", "hypervolume", "curves", "importance", "effects")
 SEVERAL: dict[str, Any] = {"action": "append", "default": []}
 EXAMPLE = """\
 example:
@@ -63,13 +64,14 @@ def build_parser() -> argparse.ArgumentParser:
     _tell(command("correct", telling.tell, "replace results that were told wrongly"))
     option = command("abandon", commands.abandon, "give up open candidates").add_argument
     option("ids", metavar="ID", nargs="+", type=int, help="as ask gave it")
-    option = command("status", commands.status, "show what is told, open and best").add_argument
+    option = command("status", status.status, "show what is told, best and open").add_argument
     option("--json", action="store_true", help="print one JSON object")
     export = command("export", commands.export, "write the history as a sheet")
     export.add_argument("--open", action="store_true", help="write the open candidates instead")
     _formats(export)
     option = command("plot", commands.plot, "draw the campaign").add_argument
-    option("--kind", choices=PICTURES, default=PICTURES[0], help="default: overview, of all three")
+    option("--kind", choices=PICTURES, default=PICTURES[0], help="default: overview")
+    option("--objective", metavar="NAME", help="which one, for parameters, importance and effects")
     option("-o", "--out", metavar="IMAGE", help="default: a PNG beside FILE")
     bench.add_parser(subparsers)
     return parser
@@ -87,7 +89,16 @@ def _new(parser: argparse.ArgumentParser) -> None:
     option("--seed", metavar="N", type=int, help="makes the run repeatable")
     option("--budget", metavar="N", type=int, help="planned evaluations; it paces, never stops")
     option("--variant", default="auto", help="auto (default), or a published one such as ACRO/BP")
-    option("--encoding", metavar="NAME", help="the code page of TOML, if it is not Unicode")
+    goal = "such as yield=max, or cost=min:50 with a limit; repeat for more"
+    option("--objective", metavar="NAME=GOAL", help=goal, **SEVERAL)
+    option("--noisy", action="store_true", help="the same point gives other values each time")
+    earlier = "an earlier study's checkpoint or sheet, to learn from; repeat for more"
+    option("--related", metavar="FILE", help=earlier, **SEVERAL)
+    option("--pool", metavar="SHEET", help="propose only the points that it lists")
+    option("--encoding", metavar="NAME", help="the code page of files that are not Unicode")
+    option = parser.add_argument_group("the sheets of --related and --pool").add_argument
+    _sheet_options(option)
+    option("--decimal", choices=MARKS, help="the decimal mark, where 1,234 leaves a doubt")
 
 
 def _ask(parser: argparse.ArgumentParser) -> None:
@@ -110,6 +121,8 @@ def _tell(parser: argparse.ArgumentParser) -> None:
     values = "a number, or the word failed; for several objectives, in order or as NAME=VALUE"
     option("value", metavar="VALUE", nargs="*", default=[], help=values)
     option("--set", metavar="NAME=VALUE", help="a parameter as it was really run", **SEVERAL)
+    error = "of the value; for several objectives, repeat it, in order or as NAME=X"
+    option("--standard-error", metavar="X", help=error, **SEVERAL)
     option("--constraint", metavar="X", help="feasible if 0 or less; repeat for more", **SEVERAL)
     option("--decimal", choices=MARKS, help="the decimal mark, where 1,234 leaves a doubt")
     sheet = parser.add_argument_group("a sheet, in place of ID and VALUE")

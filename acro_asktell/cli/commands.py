@@ -1,4 +1,4 @@
-"""The commands that hand out candidates and show a campaign."""
+"""The commands that hand out candidates, give them up, and write or draw the history."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from acro_asktell.cli.numerals import MARKS
 from acro_asktell.cli.telling import changing
 from acro_asktell.optimizer import ACRO
 from acro_asktell.running.store import Store
+
+OF_ONE_OBJECTIVE = ("parameters", "importance", "effects")
 
 
 def ask(args: Namespace) -> None:
@@ -36,11 +38,6 @@ def abandon(args: Namespace) -> None:
     print(f"Gave up {', '.join(map(str, args.ids))}. A late result would still count.")
 
 
-def status(args: Namespace) -> None:
-    optimizer = ACRO.load(args.file)
-    print(output.status_json(optimizer) if args.json else "\n".join(output.status_lines(optimizer)))
-
-
 def export(args: Namespace) -> None:
     optimizer = ACRO.load(args.file)
     with destination(args.out, args.json, MARKS.get(args.decimal)) as out:
@@ -56,7 +53,12 @@ def plot(args: Namespace) -> None:
     os.environ["MPLBACKEND"] = "agg"  # no window
     from acro_asktell import plot as pictures
 
-    figure = getattr(pictures, args.kind)(optimizer)
+    options = {}
+    if args.objective:
+        if args.kind not in OF_ONE_OBJECTIVE:
+            raise ValueError(f"--objective goes with --kind {', '.join(OF_ONE_OBJECTIVE)}")
+        options["objective"] = args.objective
+    figure = getattr(pictures, args.kind)(optimizer, **options)
     formats = figure.canvas.get_supported_filetypes()
     if os.path.splitext(path)[1][1:].lower() not in formats:
         raise ValueError(f"--out must name an image, such as plot.png, .svg or .pdf; got {path}")

@@ -10,9 +10,7 @@ from acro_asktell.optimizer import ACRO, campaign_of
 
 def front(optimizer: ACRO) -> list[Result]:
     """From the best in the first objective to the worst."""
-    campaign = campaign_of(optimizer)
-    results = [Result(*entry, campaign.objectives.names) for entry in campaign.front.entries]
-    return sorted(results, key=lambda result: _losses(optimizer, result))
+    return sorted(optimizer.front, key=lambda result: _losses(optimizer, result))
 
 
 def better_outside(optimizer: ACRO) -> list[Result]:

@@ -13,7 +13,6 @@ from acro_asktell.checks import unknown
 from acro_asktell.cli import output
 from acro_asktell.cli.numerals import COMMA, FAILED, MARKS, POINT, read_number, read_value
 from acro_asktell.cli.sheet.schema import Column, Schema
-from acro_asktell.cli.standings import front
 from acro_asktell.cli.text import read_bytes
 from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.running.interrupts import Interrupts
@@ -26,18 +25,21 @@ SHEET_OPTIONS = ("encoding", "value_column", "tab", "trust", "outside", "own_ids
 def tell(args: Namespace) -> None:
     """Also `correct`, which takes the same arguments."""
     if args.csv is not None:
-        if args.id is not None or args.set or args.constraint:
+        if args.id is not None or args.set or args.constraint or args.standard_error:
             raise ValueError("give either an id and a value, or --csv")
         return _import(args)
     if not args.value:
         raise ValueError(f"give an id and a value (a number, or {FAILED}), or --csv SHEET")
     if any(getattr(args, name) for name in SHEET_OPTIONS):
         raise ValueError("the options for a sheet need --csv")
-    limits = [_number(text, "a constraint", args) for text in args.constraint]
+    limits = [shell_number(text, "a constraint", args) for text in args.constraint]
     with changing(args.file) as optimizer:
         value = _each_objective(optimizer, args.value, "value", args)
         known = optimizer.get(args.id)
         details: dict[str, Any] = {"constraints": limits or None}
+        if args.standard_error:
+            errors = _each_objective(optimizer, args.standard_error, "standard error", args)
+            details["standard_error"] = errors
         if args.set:
             details["params"] = _as_run(optimizer, known, args)
         if not args.correct:
@@ -104,7 +106,7 @@ def _tell(optimizer: ACRO, known: Candidate | Result, value: Any, details: dict[
 
 def _standing(optimizer: ACRO, result: Result) -> str:
     told = output.values_text(result) + (", infeasible." if result.status == "infeasible" else ".")
-    if not (leaders := front(optimizer)):
+    if not (leaders := optimizer.front):
         return told
     if len(result.values) == 1:
         return f"{told} Best so far: {leaders[0].value} (id {leaders[0].id})."
@@ -119,9 +121,9 @@ def _each_objective(optimizer: ACRO, texts: list[str], what: str, args: Namespac
         pairs = [_named(text, names, "objective", f"each {what}") for text in texts]
         if len(named := dict(pairs)) < len(pairs):
             raise ValueError(f"an objective's {what} is given twice; remove one")
-        numbers = {n: _number(text, f"the {what} of {n}", args) for n, text in named.items()}
+        numbers = {n: shell_number(text, f"the {what} of {n}", args) for n, text in named.items()}
         return numbers if len(names) > 1 else numbers[names[0]]
-    listed = [_number(text, f"the {what}", args) for text in texts]
+    listed = [shell_number(text, f"the {what}", args) for text in texts]
     if len(listed) == 1 and (len(names) == 1 or not math.isfinite(listed[0])):
         return listed[0]  # one failure stands for all
     if len(listed) != len(names):
@@ -155,7 +157,7 @@ def _as_run(optimizer: ACRO, known: Candidate | Result, args: Namespace) -> AsRu
     return AsRun(schema.space.params(values))
 
 
-def _number(text: str, what: str, args: Namespace) -> float:
+def shell_number(text: str, what: str, args: Namespace) -> float:
     return float(read_value(text.strip(), what, _mark(text, args)))
 
 

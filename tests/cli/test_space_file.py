@@ -52,6 +52,19 @@ def test_a_code_page_is_not_guessed(acro, space_toml):
     assert ACRO.load("run.acro").space == EXPECTED
 
 
+def test_rules_stand_on_top_and_every_candidate_obeys_them(acro):
+    write('version = 2\nrules = ["a + b == 10"]\n[a]\nlow = 0\nhigh = 9\n[b]\nlow = 0\nhigh = 9')
+    assert "rule: a + b == 10" in acro(NEW)
+    acro("ask run.acro -n 5")
+    assert [sum(c.params.values()) for c in ACRO.load("run.acro").open] == [10] * 5
+
+
+def test_a_table_named_rules_is_a_parameter(acro):
+    write("[rules]\nlow = 1\nhigh = 9")
+    acro(NEW)
+    assert ACRO.load("run.acro").space == {"rules": Int(1, 9)}
+
+
 def test_repairs_leave_strings_alone(acro):
     write('[Größe in cm]\nchoices = [TRUE, "= True", "a\xa0\u2212b", "# \u201cq\u201d"]')
     acro(NEW)
@@ -100,6 +113,11 @@ def test_new_says_whether_numbers_are_whole(table, parameter, said, acro):
         ("x = [0, 1]", "x is not a table"),
         ("version = 3", "version 3"),
         ("", "no parameter"),
+        ("[x]\nchoices = [1]\nrules = ['x > 0']", "rules belong at the top"),
+        ("rules = [1]\n[x]\nchoices = [1]", "rules must be a list of text"),
+        ("rules = ['y > 0']\n[x]\nchoices = [1]", "'y'"),
+        ("[x]\nlow = 0\nhigh = 1\nunit = 5", "[x]: unit must be a short text"),
+        ("[x]\nlow = 0\nhigh = 1\nunit = 'a)'", "[x]: unit must be a short text"),
         pytest.param("x = " + "[" * 5000, "nested", id="deep"),
         pytest.param("#" * 2**21, "limit of 1 MB", id="large"),
         pytest.param("".join(f"[x{i}]\nchoices=[1]\n" for i in range(10_001)), "10000", id="wide"),

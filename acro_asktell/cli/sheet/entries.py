@@ -108,7 +108,7 @@ class Reader:
         pairs: list[Pairs] = [[] for _ in self.schema.space.axes]
         for row in self.table.rows:
             with in_row(row.number):
-                outcome = self.outcome(row)
+                outcome = self._outcome(row)
                 if not outcome and not re.match(r"\d", row.cells.get(ID, "")):
                     continue  # a remark, or an experiment that is only planned
                 known = self._known(row.cells[ID]) if ID in row.cells else None
@@ -122,9 +122,13 @@ class Reader:
                 self._settle(entry, columns)
         return entries
 
-    def outcome(self, row: Row) -> list[Decimal]:
+    def given(self, row: Row) -> dict[str, Decimal]:
+        """The values that a row has, by column."""
+        return {c: self._number(row, c) for c in self.schema.values if c in row.cells}
+
+    def _outcome(self, row: Row) -> list[Decimal]:
         """Empty while a value is still to come. After a failure, none is waited for."""
-        given = {c: self._number(row, c) for c in self.schema.values if c in row.cells}
+        given = self.given(row)
         if len(given) == len(self.schema.values) or not all(n.is_finite() for n in given.values()):
             return [given.get(column, Decimal("nan")) for column in self.schema.values]
         self.waiting.setdefault(row.number, PARTIAL if given else BLANK)
@@ -172,7 +176,7 @@ class Reader:
         step = float(self._plain_number(row, STEP)) if status == "stopped" and STEP in cells else 0
         label = cells.get(LABEL, "")[:MAX_LABEL]
         label = label if schema.verbatim else label.removeprefix("'")
-        errors = self._errors(row)
+        errors = None if status == "stopped" else self._errors(row)
         return Entry(row.number, known, shown, asked, outcome, errors, limits, status, step, label)
 
     def _check_measured(self, row: Row) -> None:

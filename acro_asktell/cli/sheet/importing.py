@@ -14,7 +14,7 @@ from acro_asktell.cli.notes import Topic, recall, remember
 from acro_asktell.cli.sheet.entries import Entry, Reader, in_row
 from acro_asktell.cli.sheet.planning import ADDED, KNOWN, TOLD, Planner, Reading
 from acro_asktell.cli.sheet.schema import ID
-from acro_asktell.cli.standings import better_outside, front
+from acro_asktell.cli.standings import better_outside
 from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.space.space import AsRun
 
@@ -46,7 +46,10 @@ def import_sheet(optimizer: ACRO, data: bytes, reading: Reading) -> str:
         f"{len(numbers)} {action}" + ("" if action in (TOLD, KNOWN, ADDED) else _rows(numbers))
         for action, numbers in rows.items()
     )
-    return "; ".join([counts, *_on_bounds(optimizer, applied), *remarks(reader)])
+    notes = [*_on_bounds(optimizer, applied), *remarks(reader)]
+    if reader.labelled:
+        notes.append(f"the column {reader.table.columns[ID]!r} is read as labels")
+    return "; ".join([counts, *notes])
 
 
 def remarks(reader: Reader) -> Iterator[str]:
@@ -57,8 +60,6 @@ def remarks(reader: Reader) -> Iterator[str]:
         yield "skipped " + _listing(f"row {n} ({what})" for n, what in reader.skipped.items())
     if reader.new_units:
         yield "units: " + _listing(f"{schema.name(c)} in {u}" for c, u in reader.new_units.items())
-    if reader.labelled:
-        yield f"the column {table.columns[ID]!r} is read as labels"
     if table.ignored:
         yield "ignored columns: " + _listing(map(repr, table.ignored))
 
@@ -70,7 +71,7 @@ def _apply(optimizer: ACRO, entry: Entry) -> int:
     value = _numbers(entry.outcome)
     limits = None if entry.constraints is None else list(map(float, entry.constraints))
     if entry.status == "stopped" and not isinstance(known, Result) and not entry.changed:
-        reported = campaign.curves[known.id].rows()[-1, 0] if known.id in campaign.curves else 0
+        reported = campaign.curves[known.id].steps[-1] if known.id in campaign.curves else 0
         optimizer.report(known, max(entry.step, reported), value)
         optimizer.stop(known, constraints=limits)
         return known.id
@@ -103,7 +104,7 @@ def _remember_columns(optimizer: ACRO, reader: Reader, reading: Reading) -> None
 
 def _on_bounds(optimizer: ACRO, applied: dict[int, Entry]) -> Iterator[str]:
     if past := {id: entry.row for id, entry in applied.items() if entry.past_bound}:
-        best = past.keys() & {result.id for result in front(optimizer)}
+        best = past.keys() & {result.id for result in optimizer.front}
         yield f"{len(past)} just past a bound and counted as inside{_rows([*past.values()])}" + (
             f", among them the best{_rows([past[id] for id in sorted(best)])}" if best else ""
         )

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from acro_asktell.cli.numerals import readings
 from acro_asktell.cli.sheet.cells import read_parameter
 from acro_asktell.cli.sheet.entries import Reader, in_row
@@ -32,20 +34,20 @@ def read_pool(optimizer: ACRO, data: bytes, hints: Hints) -> tuple[list[dict[str
 
 def read_study(optimizer: ACRO, data: bytes, hints: Hints) -> tuple[list[Any], Reader]:
     """Pairs of parameters and values. The study may have had other ranges and choices."""
-    reader = Reader(optimizer, data, hints, own_ids=True)
-    if not any(isinstance(column, int) for column in reader.table.columns):
-        names = ", ".join(reader.schema.space.names[:5])
-        raise ValueError(f"it has no parameter in common with this campaign, such as {names}")
-    pairs = []
+    several = len(optimizer.objectives or ()) > 1  # it may have had only some of them
+    reader = Reader(optimizer, data, replace(hints, results=not several), own_ids=True)
+    schema, pairs = reader.schema, list[Any]()
     for row in reader.table.rows:
         with in_row(row.number):
-            outcome = list(map(float, reader.outcome(row)))
-            if outcome and fold(row.cells.get(STATUS, "")) not in UNTRUSTED:
-                named = dict(zip(reader.schema.objectives, outcome, strict=True))
+            values = {schema.name(c): float(n) for c, n in reader.given(row).items()}
+            if values and fold(row.cells.get(STATUS, "")) not in UNTRUSTED:
                 params = _params(reader, row, other_choices=True)
-                pairs.append((params, named if len(outcome) > 1 else outcome[0]))
-    if not pairs:
-        raise ValueError("it has no results to learn from")
+                pairs.append((params, values if several else values[schema.objectives[0]]))
+    if not any(isinstance(column, int) for column in reader.table.columns):
+        names = ", ".join(schema.space.names[:5])
+        raise ValueError(f"it has no parameter in common with this campaign, such as {names}")
+    if not any(np.isfinite([*v.values()] if several else v).any() for _, v in pairs):
+        raise ValueError(f"it has no result to learn from, under {' or '.join(schema.objectives)}")
     return pairs, reader
 
 

@@ -232,7 +232,9 @@ def _check_header(header: Header, schema: Schema, hints: Hints, headings: Headin
     if not found - set(schema.values):
         columns = [ID] * hints.results + [*range(min(schema.space.size, 5)), *values]
         listing = ", ".join(expected[column] for column in columns)
-        raise ValueError(f"found no header in the first {HEADER_LINES} rows; expected {listing}")
+        fault = f"found no header in the first {HEADER_LINES} rows"
+        fault = f"{row} has no parameter in common with this campaign" if found else fault
+        raise ValueError(f"{fault}; expected {listing}")
     for column in values:
         if column not in found:
             how = f" {schema.name(column)}=HEADING" if len(values) > 1 else ""

@@ -22,7 +22,7 @@ from acro_asktell.cli.sheet.schema import (
     Schema,
 )
 from acro_asktell.cli.sheet.words import spellings
-from acro_asktell.optimizer import ACRO, campaign_of
+from acro_asktell.optimizer import ACRO
 
 MAX_DIGITS = 15  # that a spreadsheet keeps of a number
 
@@ -37,7 +37,7 @@ class Sheet(NamedTuple):
 
 def candidates_sheet(optimizer: ACRO, schema: Schema, candidates: Iterable[Candidate]) -> Sheet:
     """A sheet to fill in."""
-    errors = schema.errors if campaign_of(optimizer).options.noisy else []
+    errors = schema.errors if optimizer.noisy else []
     columns: list[Column] = [ID, *range(schema.space.size), *schema.values, *errors]
     return Sheet(schema, columns, list(map(_point, candidates)))
 
@@ -45,7 +45,7 @@ def candidates_sheet(optimizer: ACRO, schema: Schema, candidates: Iterable[Candi
 def results_sheet(optimizer: ACRO, schema: Schema) -> Sheet:
     """The history. A column that no result needs is left out."""
     labels, rows, count = recall(optimizer, "labels"), [], 0
-    front = {point.id for point, _ in campaign_of(optimizer).front.entries}
+    front = {result.id for result in optimizer.front}
     for result in optimizer.history:
         row = _point(result) | {STATUS: result.status, REACTION: result.reaction}
         for column, value in zip(schema.values, result.values.values(), strict=True):
