@@ -21,7 +21,8 @@ MAX_AXES = 12
 MAX_IDS = 15  # a front up to this size has its ids written beside it
 LABEL_GAP = 0.04  # of an axes' size: a point this near the last labelled one gets no id
 MAX_ENDS = 3  # of the corner's coordinates that a title names
-MAX_VOLUMES = 50  # moments at which the hypervolume is computed
+FEWEST_MOMENTS, MOST_MOMENTS = 8, 50  # at which the hypervolume is computed
+WORK = 20_000  # moments times the size of the front, which keeps a picture to seconds
 MARGIN = 0.1  # of an objective's span, by which the corner lies beyond it
 
 
@@ -130,7 +131,8 @@ def draw_hypervolume(figure: FigureBase, data: Data) -> None:
         return
     ideal, corner = data.losses[data.front].min(0), _corner(data)
     gains = np.flatnonzero(data.gains)
-    moments = gains[np.unique(np.linspace(0, len(gains) - 1, MAX_VOLUMES).round().astype(int))]
+    count = min(max(WORK // len(data.front), FEWEST_MOMENTS), MOST_MOMENTS)
+    moments = gains[np.unique(np.linspace(0, len(gains) - 1, count).round().astype(int))]
     if (ideal < corner).all():
         scaled = (data.losses - ideal) / (corner - ideal)
         volumes = [hypervolume(scaled[gains[gains <= m]], np.ones(len(corner))) for m in moments]

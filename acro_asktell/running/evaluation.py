@@ -20,7 +20,7 @@ from acro_asktell.running.replies import Reply, Report, read_return, read_yield
 Answer = Reply | SystemExit | None
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Task:
     id: int
     point: Any
