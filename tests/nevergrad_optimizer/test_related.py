@@ -91,6 +91,7 @@ def test_a_study_of_several_losses_informs_another(drive):
     earlier.parametrization.random_state.seed(0)
     earlier.minimize(losses)
     optimizer = ParametrizedACRO(related=[earlier])(p.Array(shape=(2,), lower=-5, upper=5))
+    optimizer.parametrization.random_state.seed(0)
     values = drive(optimizer, losses, 3)
     assert min(sum(losses(x)) for x in values) < 4
     assert len(optimizer._core.trust) == 1 and len(optimizer._core.objectives) == 2
@@ -102,6 +103,7 @@ def test_a_dump_holds_plain_results_and_the_name_stays_short(drive):
     configured = ParametrizedACRO(related=[earlier], noisy=True)
     assert repr(configured) == "ParametrizedACRO(noisy=True, related=[<10 results>])"
     optimizer = configured(now())
+    optimizer.parametrization.random_state.seed(0)
     for _ in range(3):  # before the first ask, and after the first tell
         assert b"acro_nevergrad.related" not in (dumped := pickle.dumps(optimizer))
         assert drive(pickle.loads(dumped), loss, 1) == drive(optimizer, loss, 1)
