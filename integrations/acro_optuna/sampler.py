@@ -8,7 +8,7 @@ from typing import Any
 
 from optuna.distributions import BaseDistribution
 from optuna.samplers import BaseSampler
-from optuna.study import Study, StudyDirection
+from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState
 
 from acro_asktell import ACRO
@@ -18,6 +18,7 @@ from acro_optuna.space.search_space import SearchSpace
 from acro_optuna.trials.constraints import ConstraintsFunc, store_constraints
 from acro_optuna.trials.fixed import fixed_by_sampler
 from acro_optuna.trials.note import KEY
+from acro_optuna.trials.objectives import objectives_of
 from acro_optuna.trials.stored import store_attribute, stored_trials
 from acro_optuna.values.proposer import Proposer
 
@@ -27,7 +28,7 @@ PICKLE_VERSION = 1
 
 
 class ACROSampler(BaseSampler):
-    """Adaptive Chemical Reaction Optimization, for any study with one objective.
+    """Adaptive Chemical Reaction Optimization, for studies with one objective or several.
 
     The stored trials hold the whole state, so a new sampler in any process can carry a study on.
 
@@ -35,6 +36,7 @@ class ACROSampler(BaseSampler):
         seed: The same seed gives the same sequential study. Workers may share one: the
             randomness is keyed by the seed and the trial's number.
         variant: "auto", which is ours, or a published one from `acro_asktell.VARIANTS`.
+            Those take one objective only.
         budget: How many trials the whole study will have, if known. It paces the search and
             never stops it.
         settings: Overrides of a published variant's parameters, such as {"population": 10}.
@@ -105,20 +107,26 @@ class ACROSampler(BaseSampler):
         """Nothing to do: trials with different numbers never share their randomness."""
 
     def _new_proposer(self, study: Study) -> Proposer:
-        if len(study.directions) > 1:
+        objectives = objectives_of(study)
+        if objectives.several and self._variant != "auto":
             raise ValueError(
-                f"ACROSampler takes one objective, and this multi-objective study has "
-                f"{len(study.directions)} objectives; use optuna.samplers.NSGAIISampler or "
-                "TPESampler, or combine them into one"
+                f"the published variant {self._variant} lowers one energy, and this "
+                f"multi-objective study has {len(objectives.names)} objectives; "
+                "leave variant= out, or combine them into one"
             )
         seed = secrets.randbits(48) if self._seed is None else self._seed
-        budget, variant, settings = self._budget, self._variant, self._settings
+        options = {
+            "budget": self._budget,
+            "seed": seed,
+            "variant": self._variant,
+            "settings": self._settings,
+            **objectives.options(),
+        }
 
         def build(space: SearchSpace) -> ACRO:
-            return ACRO(space.parameters, budget, seed, variant, settings=settings, history=False)
+            return ACRO(space.parameters, history=False, **options)
 
-        sign = -1.0 if study.direction == StudyDirection.MAXIMIZE else 1.0
-        return Proposer(Tracker(build, sign), seed)
+        return Proposer(Tracker(build, objectives), seed)
 
     def __getstate__(self) -> dict[str, Any]:
         """The options under one versioned key, beside whatever a subclass has added."""

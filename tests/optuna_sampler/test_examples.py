@@ -75,20 +75,34 @@ def test_optuna_search_cv_tunes_a_pipeline():
     assert "acro" in search.trials_[-1].system_attrs
 
 
-def test_plots_importances_and_the_dashboard_open_a_study(tmp_path):
+def dashboard(path, study):
+    """What the dashboard's server says of a study in an SQLite file."""
     import optuna_dashboard
 
-    study = runpy.run_path(str(ROOT / "examples" / "optuna_plots.py"))["study"]
-    assert len(list(tmp_path.glob("plot_*.html"))) == 9
-    assert set(optuna.importance.get_param_importances(study)) == {"strong", "weak", "kind"}
-
-    app = optuna_dashboard.wsgi(f"sqlite:///{tmp_path}/plots.db")
+    app = optuna_dashboard.wsgi(f"sqlite:///{path}")
     request, statuses = {"PATH_INFO": f"/api/studies/{study._study_id}"}, []
     setup_testing_defaults(request)
     request["wsgi.errors"] = io.StringIO()
     body = b"".join(app(request, lambda status, *rest: statuses.append(status)))
     assert statuses == ["200 OK"]
-    assert len(json.loads(body)["trials"]) == 25
+    return json.loads(body)
+
+
+def test_plots_importances_and_the_dashboard_open_a_study(tmp_path):
+    study = runpy.run_path(str(ROOT / "examples" / "optuna_plots.py"))["study"]
+    assert len(list(tmp_path.glob("plot_*.html"))) == 9
+    assert set(optuna.importance.get_param_importances(study)) == {"strong", "weak", "kind"}
+    assert len(dashboard(tmp_path / "plots.db", study)["trials"]) == 25
+
+
+def test_error_is_traded_against_time_and_the_plot_and_the_dashboard_show_it(tmp_path):
+    study = runpy.run_path(str(ROOT / "examples" / "optuna_front.py"))["main"](12)
+    front = sorted(trial.number for trial in study.best_trials)
+    assert len(front) > 1
+    assert len(optuna.visualization.plot_pareto_front(study).data[-1].x) == len(front)
+    assert (tmp_path / "front.html").exists()
+    shown = dashboard(tmp_path / "front.db", study)
+    assert sorted(trial["number"] for trial in shown["best_trials"]) == front
 
 
 def test_optunahub_loads_the_registry_package():

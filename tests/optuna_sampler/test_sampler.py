@@ -42,9 +42,9 @@ def test_a_bad_option_is_refused_before_any_trial(options, cause):
         ACROSampler(**options)
 
 
-def test_several_objectives_are_refused_at_the_first_suggestion():
-    trial = new_study(directions=["minimize", "maximize"]).ask()
-    with pytest.raises(ValueError, match=r"one objective.*2 objectives.*NSGAII"):
+def test_a_published_variant_refuses_several_objectives_at_the_first_suggestion():
+    trial = new_study(variant="ACRO/BP", directions=["minimize", "maximize"]).ask()
+    with pytest.raises(ValueError, match=r"ACRO/BP.*one energy.*2 objectives.*leave variant= out"):
         trial.suggest_float("x", 0, 1)
 
 

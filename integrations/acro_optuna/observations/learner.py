@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -15,9 +14,10 @@ from acro_optuna.observations.records import FinishedTrial, RunningTrial
 from acro_optuna.space.search_space import Params, SearchSpace, Suggested
 from acro_optuna.trials.constraints import read_constraints
 from acro_optuna.trials.note import Ticket, read_note
+from acro_optuna.trials.objectives import Objectives, leaders
 
-# Of a longer study, only the latest and the best trials are replayed.
-LATEST, BEST = 1_000, 200
+# Of a longer study, only the latest trials are replayed, and the best or the front before those.
+LATEST, BEST, FRONT = 1_000, 200, 1_000
 
 
 class OpenTrial(NamedTuple):
@@ -29,10 +29,10 @@ class OpenTrial(NamedTuple):
 class Learner:
     """A trial's number is its candidate's id."""
 
-    def __init__(self, space: SearchSpace, optimizer: ACRO, sign: float) -> None:
+    def __init__(self, space: SearchSpace, optimizer: ACRO, objectives: Objectives) -> None:
         self.space, self.optimizer = space, optimizer
-        self._sign = sign
-        self._forecaster = Forecaster(sign)
+        self._objectives, self._sign = objectives, objectives.signs[0]
+        self._forecaster = Forecaster(self._sign)
         self._constraints: dict[str, None] = {}  # names, in the order in which they came
         self._read = 0  # how many of the finished trials
         self._running: dict[int, RunningTrial] = {}
@@ -57,18 +57,14 @@ class Learner:
 
     def _replayed(self, finished: Sequence[FinishedTrial]) -> list[FinishedTrial]:
         older = finished[:-LATEST]
-        kept = sorted(heapq.nsmallest(BEST, range(len(older)), key=lambda i: self._rank(older[i])))
+        losses = self._objectives.losses([record.trial for record in older])
+        kept = sorted(leaders(losses, FRONT if self._objectives.several else BEST))
         chosen = [*(older[i] for i in kept), *finished[-LATEST:]]
         for trial, _ in chosen:  # the first to complete also outlived those pruned before it
-            if trial.state == TrialState.COMPLETE:
+            if trial.state == TrialState.COMPLETE and not self._objectives.several:
                 self._forecaster.compare_with(trial)
                 break
         return chosen
-
-    def _rank(self, record: FinishedTrial) -> float:
-        trial = record.trial
-        complete = trial.state == TrialState.COMPLETE and trial.value is not None
-        return self._sign * (trial.value or 0.0) if complete else math.inf
 
     def _tell(self, record: FinishedTrial) -> None:
         trial, suggested = record
@@ -77,15 +73,18 @@ class Learner:
             params = self._completed(params, suggested, trial.number)
         self._open_at(trial.number, params, read_note(trial).ticket)
         constraints = self._listed(read_constraints(trial))
-        if pruned := trial.state == TrialState.PRUNED:
-            loss = self._forecaster.loss(trial)
-        elif trial.state == TrialState.COMPLETE and trial.value is not None:
-            self._forecaster.compare_with(trial)
-            loss = self._sign * trial.value
+        value: float | list[float]
+        if pruned := trial.state == TrialState.PRUNED and not self._objectives.several:
+            value = self._sign * self._forecaster.loss(trial)
+        elif trial.state != TrialState.COMPLETE:
+            value, constraints = math.nan, None
+        elif self._objectives.several:
+            value = trial.values
         else:
-            loss, constraints = math.nan, None
+            self._forecaster.compare_with(trial)
+            [value] = trial.values
         if opened := self._open.pop(trial.number, None):
-            self.optimizer.tell(opened.candidate, loss, constraints=constraints, estimate=pruned)
+            self.optimizer.tell(opened.candidate, value, constraints=constraints, estimate=pruned)
 
     def _listed(self, constraints: Mapping[str, float]) -> list[float] | None:
         if not constraints:

@@ -12,6 +12,7 @@ from acro_optuna.observations.records import FinishedTrial, RunningTrial
 from acro_optuna.space.inference import SpaceInference
 from acro_optuna.space.search_space import SearchSpace, Suggested
 from acro_optuna.trials.note import Ticket, read_note
+from acro_optuna.trials.objectives import Objectives
 from acro_optuna.trials.stored import Changes
 
 # A space that never settles must not cost a replay at every trial. Each trial earns the right to
@@ -20,12 +21,12 @@ REPLAYS_PER_TRIAL, SAVED_REPLAYS = 50, 10
 
 
 class Tracker:
-    def __init__(self, build: Callable[[SearchSpace], ACRO], sign: float) -> None:
+    def __init__(self, build: Callable[[SearchSpace], ACRO], objectives: Objectives) -> None:
         self.changes = Changes()
         self.inference = SpaceInference()
         self.finished: list[FinishedTrial] = []  # it only grows
         self.running: dict[int, RunningTrial] = {}
-        self._build, self._sign = build, sign
+        self._build, self._objectives = build, objectives
         self._learner: Learner | None = None
         self._allowance = SAVED_REPLAYS * LATEST
         self._any_complete = False
@@ -61,6 +62,6 @@ class Tracker:
             return None
         if not self._learner or (self._learner.space is not space and self._allowance >= cost):
             self._allowance -= cost
-            self._learner = Learner(space, self._build(space), self._sign)
+            self._learner = Learner(space, self._build(space), self._objectives)
         self._learner.catch_up(self.finished, self.running)
         return self._learner
