@@ -12,6 +12,7 @@ except ModuleNotFoundError as error:
         'acro_optuna needs Optuna; install it with: pip install "optuna>=4.8"', name="optuna"
     ) from None
 
+from acro_optuna.pruner import ACROPruner
 from acro_optuna.sampler import ACROSampler
 
-__all__ = ["ACROSampler"]
+__all__ = ["ACROPruner", "ACROSampler"]

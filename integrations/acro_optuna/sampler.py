@@ -12,6 +12,7 @@ from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState
 
 from acro_asktell import ACRO
+from acro_optuna.observations.instances import reports_instances
 from acro_optuna.observations.tracker import Tracker
 from acro_optuna.per_study import PerStudy
 from acro_optuna.space.search_space import SearchSpace
@@ -126,7 +127,7 @@ class ACROSampler(BaseSampler):
         def build(space: SearchSpace) -> ACRO:
             return ACRO(space.parameters, history=False, **options)
 
-        return Proposer(Tracker(build, objectives), seed)
+        return Proposer(Tracker(build, objectives, reports_instances(study.pruner)), seed)
 
     def __getstate__(self) -> dict[str, Any]:
         """The options under one versioned key, beside whatever a subclass has added."""

@@ -9,7 +9,6 @@ import pytest
 from optuna.trial import TrialState, create_trial
 
 from acro_optuna import ACROSampler
-from acro_optuna.observations.forecast import Forecaster
 from tests.optuna_sampler.studies import (
     GOOD,
     all_distinct,
@@ -106,24 +105,6 @@ def test_under_a_pruner_it_beats_random_sampling(pruner):
 
     ours = typical(lambda seed: best(ACROSampler(seed=seed)))
     assert ours < typical(lambda seed: best(optuna.samplers.RandomSampler(seed))) / 4
-
-
-def pruned(values):
-    return create_trial(state=TrialState.PRUNED, intermediate_values=values)
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize("reported", [-100.0, 5.0, 100.0])
-def test_a_pruned_trial_ranks_behind_one_that_outlived_it(sign, reported):
-    forecaster = Forecaster(sign)
-    forecaster.compare_with(create_trial(value=sign * 1.0, intermediate_values={0: sign * 5.0}))
-    for step in (0, 7):  # the other trial has no value at step 7
-        assert forecaster.loss(pruned({step: sign * reported})) >= 1.0
-
-
-@pytest.mark.parametrize("values", [{}, {0: math.nan}])
-def test_a_pruned_trial_without_a_number_is_a_failure(values):
-    assert math.isnan(Forecaster(1).loss(pruned(values)))
 
 
 def excess(trial):

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
-from optuna.trial import TrialState
+from optuna.trial import FrozenTrial, TrialState
 
 from acro_asktell import ACRO, Candidate
-from acro_optuna.observations.forecast import Forecaster
+from acro_optuna.observations.curves import thinned, unseen
+from acro_optuna.observations.instances import Instances
 from acro_optuna.observations.records import FinishedTrial, RunningTrial
 from acro_optuna.space.search_space import Params, SearchSpace, Suggested
 from acro_optuna.trials.constraints import read_constraints
@@ -20,19 +21,23 @@ from acro_optuna.trials.objectives import Objectives, leaders
 LATEST, BEST, FRONT = 1_000, 200, 1_000
 
 
-class OpenTrial(NamedTuple):
+@dataclass
+class OpenTrial:
     candidate: Candidate
     params: Params
     ticket: Ticket
+    reported: set[int] = field(default_factory=set)  # the steps met while it was running
 
 
 class Learner:
-    """A trial's number is its candidate's id."""
+    """A trial's number is its candidate's id. With `instances`, reports are no curve."""
 
-    def __init__(self, space: SearchSpace, optimizer: ACRO, objectives: Objectives) -> None:
+    def __init__(
+        self, space: SearchSpace, optimizer: ACRO, objectives: Objectives, instances: bool
+    ) -> None:
         self.space, self.optimizer = space, optimizer
-        self._objectives, self._sign = objectives, objectives.signs[0]
-        self._forecaster = Forecaster(self._sign)
+        self._objectives = objectives
+        self._instances = Instances(objectives.signs[0]) if instances else None
         self._constraints: dict[str, None] = {}  # names, in the order in which they came
         self._read = 0  # how many of the finished trials
         self._running: dict[int, RunningTrial] = {}
@@ -55,36 +60,64 @@ class Learner:
         opened = self._open[number] = OpenTrial(candidate, candidate.params, candidate.ticket)
         return opened.params, opened.ticket
 
+    def should_stop(self, trial: FrozenTrial) -> bool:
+        """Pass on a running trial's new reports, and ask whether it is worth going on with."""
+        opened = self._open.get(trial.number)
+        if opened is None:
+            return False
+        new = unseen(trial.intermediate_values, opened.reported)
+        for step, value in thinned(new):
+            self.optimizer.report(opened.candidate, step, value)
+        opened.reported.update(new)
+        return self.optimizer.should_stop(opened.candidate)
+
     def _replayed(self, finished: Sequence[FinishedTrial]) -> list[FinishedTrial]:
         older = finished[:-LATEST]
         losses = self._objectives.losses([record.trial for record in older])
         kept = sorted(leaders(losses, FRONT if self._objectives.several else BEST))
         chosen = [*(older[i] for i in kept), *finished[-LATEST:]]
-        for trial, _ in chosen:  # the first to complete also outlived those pruned before it
-            if trial.state == TrialState.COMPLETE and not self._objectives.several:
-                self._forecaster.compare_with(trial)
-                break
+        if self._instances:
+            for record in chosen:
+                self._instances.compare_with(record.trial)
         return chosen
 
     def _tell(self, record: FinishedTrial) -> None:
-        trial, suggested = record
-        params = self.space.encode(suggested)
+        trial, number = record.trial, record.trial.number
+        params = self.space.encode(record.suggested)
         if trial.state != TrialState.COMPLETE:
-            params = self._completed(params, suggested, trial.number)
-        self._open_at(trial.number, params, read_note(trial).ticket)
+            params = self._completed(params, record.suggested, number)
+        if number in self._open and self._open[number].reported:
+            self._release(number)  # so that it gets the same curve as in any other process
+        self._open_at(number, params, read_note(trial).ticket)
+        if opened := self._open.pop(number, None):
+            self._close(opened.candidate, record)
+
+    def _close(self, candidate: Candidate, record: FinishedTrial) -> None:
+        optimizer, trial = self.optimizer, record.trial
         constraints = self._listed(read_constraints(trial))
-        value: float | list[float]
-        if pruned := trial.state == TrialState.PRUNED and not self._objectives.several:
-            value = self._sign * self._forecaster.loss(trial)
-        elif trial.state != TrialState.COMPLETE:
-            value, constraints = math.nan, None
-        elif self._objectives.several:
-            value = trial.values
+        pruned, several = trial.state == TrialState.PRUNED, self._objectives.several
+        if trial.state == TrialState.FAIL or (pruned and (several or not record.curve)):
+            optimizer.tell(candidate, math.nan)
+        elif several:
+            optimizer.tell(candidate, trial.values, constraints=constraints)
+        elif self._instances:
+            self._instances.compare_with(trial)
+            estimate = self._instances.estimate(trial)
+            value, error = estimate or (trial.value, None)
+            optimizer.tell(
+                candidate,
+                value,
+                constraints=constraints,
+                estimate=estimate is not None,
+                standard_error=error,
+            )
         else:
-            self._forecaster.compare_with(trial)
-            [value] = trial.values
-        if opened := self._open.pop(trial.number, None):
-            self.optimizer.tell(opened.candidate, value, constraints=constraints, estimate=pruned)
+            for step, value in record.curve:
+                optimizer.report(candidate, step, value)
+            if pruned:
+                optimizer.stop(candidate, constraints=constraints)
+            else:
+                optimizer.tell(candidate, trial.value, constraints=constraints)
 
     def _listed(self, constraints: Mapping[str, float]) -> list[float] | None:
         if not constraints:

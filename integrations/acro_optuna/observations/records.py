@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from optuna.trial import FrozenTrial
 
+from acro_optuna.observations.curves import Curve, thinned
 from acro_optuna.space.search_space import NOTHING, Suggested
 from acro_optuna.trials.note import Ticket
 
 
-class FinishedTrial(NamedTuple):
+@dataclass(frozen=True)
+class FinishedTrial:
     trial: FrozenTrial
     suggested: Suggested
+
+    @cached_property
+    def curve(self) -> Curve:
+        return thinned(self.trial.intermediate_values)
 
 
 class RunningTrial(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import FrozenTrial
 
 from acro_asktell import ACRO
 from acro_optuna.observations.learner import LATEST, Learner
@@ -21,15 +21,16 @@ REPLAYS_PER_TRIAL, SAVED_REPLAYS = 50, 10
 
 
 class Tracker:
-    def __init__(self, build: Callable[[SearchSpace], ACRO], objectives: Objectives) -> None:
+    def __init__(
+        self, build: Callable[[SearchSpace], ACRO], objectives: Objectives, instances: bool = False
+    ) -> None:
         self.changes = Changes()
         self.inference = SpaceInference()
         self.finished: list[FinishedTrial] = []  # it only grows
         self.running: dict[int, RunningTrial] = {}
-        self._build, self._objectives = build, objectives
+        self._build, self._objectives, self._instances = build, objectives, instances
         self._learner: Learner | None = None
         self._allowance = SAVED_REPLAYS * LATEST
-        self._any_complete = False
 
     def read(self, trials: Sequence[FrozenTrial]) -> None:
         """Take in what is new among a study's trials."""
@@ -37,15 +38,11 @@ class Tracker:
         for trial in self.changes.among(trials):
             suggested = self.inference.read(trial)
             earlier = self.running.pop(trial.number, RunningTrial())
-            if not trial.state.is_finished():
+            if trial.state.is_finished():
+                self.finished.append(FinishedTrial(trial, suggested))
+            else:
                 ticket = read_note(trial).ticket
                 self.running[trial.number] = RunningTrial(suggested, earlier.proposed, ticket)
-                continue
-            if trial.state == TrialState.COMPLETE and not self._any_complete:
-                self._any_complete = True
-                if self.finished:  # only now is there something to rank pruned trials behind
-                    self._learner = None
-            self.finished.append(FinishedTrial(trial, suggested))
         earned = REPLAYS_PER_TRIAL * (self.changes.count - known)
         self._allowance = min(self._allowance + earned, SAVED_REPLAYS * LATEST)
 
@@ -62,6 +59,6 @@ class Tracker:
             return None
         if not self._learner or (self._learner.space is not space and self._allowance >= cost):
             self._allowance -= cost
-            self._learner = Learner(space, self._build(space), self._objectives)
+            self._learner = Learner(space, self._build(space), self._objectives, self._instances)
         self._learner.catch_up(self.finished, self.running)
         return self._learner

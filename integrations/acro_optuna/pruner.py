@@ -1,0 +1,52 @@
+"""`ACROPruner`: Optuna's contract for a pruner."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from optuna.pruners import BasePruner
+from optuna.study import Study
+from optuna.trial import FrozenTrial
+
+from acro_asktell import ACRO
+from acro_optuna.observations.tracker import Tracker
+from acro_optuna.per_study import PerStudy
+from acro_optuna.space.search_space import SearchSpace
+from acro_optuna.trials.objectives import objectives_of
+from acro_optuna.trials.stored import stored_trials
+
+
+class ACROPruner(BasePruner):
+    """Stops a trial when even a hopeful forecast of its end misses the best value.
+
+    It learns from the study's own curves how long a training is and how far early values can be
+    trusted, so it has no settings. It works with any sampler, and stores nothing: a new pruner in
+    any process can carry a study on.
+    """
+
+    def __init__(self) -> None:
+        self._trackers: PerStudy[Tracker] = PerStudy()
+
+    def prune(self, study: Study, trial: FrozenTrial) -> bool:
+        if not trial.intermediate_values:
+            return False
+        with self._trackers.use(study, _new_tracker) as tracker:
+            tracker.read(stored_trials(study))
+            learner = tracker.learner()
+            return learner is not None and learner.should_stop(trial)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Only what a subclass has added. It is never empty, or it would not be restored."""
+        return {**self.__dict__, "_trackers": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _trackers=PerStudy())
+
+
+def _new_tracker(study: Study) -> Tracker:
+    objectives = objectives_of(study)
+
+    def build(space: SearchSpace) -> ACRO:
+        return ACRO(space.parameters, seed=0, history=False, **objectives.options())
+
+    return Tracker(build, objectives)
