@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 from optuna.distributions import BaseDistribution
@@ -12,20 +12,17 @@ from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState
 
 from acro_asktell import ACRO
-from acro_optuna.observations.instances import reports_instances
-from acro_optuna.observations.tracker import Tracker
 from acro_optuna.per_study import PerStudy
-from acro_optuna.space.search_space import SearchSpace
+from acro_optuna.related.digest import Digest, Source, digest_all
+from acro_optuna.search import Options, Search
 from acro_optuna.trials.constraints import ConstraintsFunc, store_constraints
 from acro_optuna.trials.fixed import fixed_by_sampler
 from acro_optuna.trials.note import KEY
-from acro_optuna.trials.objectives import objectives_of
 from acro_optuna.trials.stored import store_attribute, stored_trials
-from acro_optuna.values.proposer import Proposer
 
 ATTEMPTS = 3  # at a point that no other worker has just taken; a used-up space has none
-OPTIONS = ("seed", "variant", "budget", "settings", "constraints_func")
-PICKLE_VERSION = 1
+PICKLE_VERSION = 2
+ADDED_IN_VERSION_2: dict[str, Any] = {"related": []}
 
 
 class ACROSampler(BaseSampler):
@@ -43,6 +40,9 @@ class ACROSampler(BaseSampler):
         settings: Overrides of a published variant's parameters, such as {"population": 10}.
         constraints_func: Takes a finished trial, and returns numbers that must all be 0 or less
             for it to be feasible. Constraints from `trial.set_constraint` need no option.
+        related: Up to 50 earlier studies of a similar task, to learn from: Optuna studies of any
+            sampler, `ACRO` optimizers, outcomes of `minimize`, or paths of checkpoints. They are
+            read now, and never again.
     """
 
     def __init__(
@@ -53,28 +53,49 @@ class ACROSampler(BaseSampler):
         budget: int | None = None,
         settings: Mapping[str, float] | None = None,
         constraints_func: ConstraintsFunc | None = None,
+        related: Iterable[Source] | None = None,
     ) -> None:
         if constraints_func is not None and not callable(constraints_func):
             raise TypeError(
                 f"constraints_func must be a function of a trial, got {constraints_func!r}"
             )
         checked = ACRO([(0.0, 1.0)], budget, seed, variant, settings=settings)
-        self._seed = None if seed is None else checked.seed
-        self._variant, self._budget, self._settings = variant, checked.budget, checked.settings
+        digests = [] if related is None else digest_all(related)
+        if digests and variant != "auto":
+            raise ValueError(
+                f"related= informs a model, and the published variant {variant} has none; "
+                "leave variant= out"
+            )
+        seed = None if seed is None else checked.seed
+        self._options = Options(seed, variant, checked.budget, checked.settings, digests)
         self._constraints_func = constraints_func
-        self._proposers: PerStudy[Proposer] = PerStudy()
+        self._searches: PerStudy[Search] = PerStudy()
+
+    def trust(self, study: Study) -> list[float]:
+        """For each of the related studies, how much it is trusted now in this one, from 0 to 1.
+
+        It is 0 until a trial has a parameter in common with it.
+        """
+        with self._search(study) as search:
+            search.tracker.read(stored_trials(study))
+            return search.trust()
+
+    # Optuna's contract.
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
-        with self._proposers.use(study, self._new_proposer) as proposer:
-            return proposer.offer(trial.number, stored_trials(study))
+        with self._search(study) as search:
+            offered = search.proposer.offer(trial.number, stored_trials(study))
+            search.check_related()
+            return offered
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
         number, held = trial.number, fixed_by_sampler(study.sampler)
-        with self._proposers.use(study, self._new_proposer) as proposer:
+        with self._search(study) as search:
+            proposer = search.proposer
             if not proposer.has_offered(number):
                 proposer.offer(number, stored_trials(study))
             for _ in range(ATTEMPTS):
@@ -95,8 +116,8 @@ class ACROSampler(BaseSampler):
         param_name: str,
         param_distribution: BaseDistribution,
     ) -> Any:
-        with self._proposers.use(study, self._new_proposer) as proposer:
-            return proposer.value(trial, param_name, param_distribution)
+        with self._search(study) as search:
+            return search.proposer.value(trial, param_name, param_distribution)
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
@@ -107,41 +128,29 @@ class ACROSampler(BaseSampler):
     def reseed_rng(self) -> None:
         """Nothing to do: trials with different numbers never share their randomness."""
 
-    def _new_proposer(self, study: Study) -> Proposer:
-        objectives = objectives_of(study)
-        if objectives.several and self._variant != "auto":
-            raise ValueError(
-                f"the published variant {self._variant} lowers one energy, and this "
-                f"multi-objective study has {len(objectives.names)} objectives; "
-                "leave variant= out, or combine them into one"
-            )
-        seed = secrets.randbits(48) if self._seed is None else self._seed
-        options = {
-            "budget": self._budget,
-            "seed": seed,
-            "variant": self._variant,
-            "settings": self._settings,
-            **objectives.options(),
-        }
+    def _search(self, study: Study) -> AbstractContextManager[Search]:
+        return self._searches.use(study, lambda whole: Search(whole, self._options))
 
-        def build(space: SearchSpace) -> ACRO:
-            return ACRO(space.parameters, history=False, **options)
-
-        return Proposer(Tracker(build, objectives, reports_instances(study.pruner)), seed)
+    # Pickles.
 
     def __getstate__(self) -> dict[str, Any]:
         """The options under one versioned key, beside whatever a subclass has added."""
-        state = {k: v for k, v in self.__dict__.items() if k != "_proposers"}
-        options = {name: state.pop(f"_{name}") for name in OPTIONS}
-        return {**state, KEY: {"version": PICKLE_VERSION, **options}}
+        state = {key: value for key, value in self.__dict__.items() if key != "_searches"}
+        ours = state.pop("_options")._asdict()
+        ours["related"] = [digest._asdict() for digest in ours["related"]]
+        ours["constraints_func"] = state.pop("_constraints_func")
+        return {**state, KEY: {"version": PICKLE_VERSION, **ours}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        ours = state[KEY]
-        if ours["version"] > PICKLE_VERSION:
+        ours = dict(state[KEY])
+        if (version := ours.pop("version")) > PICKLE_VERSION:
             raise ValueError(
-                f"the pickled sampler has version {ours['version']}, and this release reads up to "
+                f"the pickled sampler has version {version}, and this release reads up to "
                 f"{PICKLE_VERSION}; upgrade acro-asktell"
             )
+        if version == 1:
+            ours |= ADDED_IN_VERSION_2
+        ours["related"] = [Digest(**digest) for digest in ours["related"]]
         self.__dict__.update((key, value) for key, value in state.items() if key != KEY)
-        self.__dict__.update((f"_{name}", ours[name]) for name in OPTIONS)
-        self._proposers = PerStudy()
+        self._constraints_func = ours.pop("constraints_func")
+        self._options, self._searches = Options(**ours), PerStudy()

@@ -98,7 +98,7 @@ def test_the_sampler_does_not_keep_a_study_alive():
     del study
     gc.collect()
     assert reference() is None
-    assert not sampler._proposers
+    assert not sampler._searches
 
 
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])

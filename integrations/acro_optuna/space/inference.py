@@ -138,6 +138,15 @@ class SpaceInference:
         """The parameters that the user has added to the objective since the study began."""
         return {name for name in self._late if self._presence.having[name].bit_count() >= PATIENCE}
 
+    def is_explored(self) -> bool:
+        """Whether a trial has completed, and no untried choice may still bring new parameters."""
+        presence = self._presence
+        return bool(presence.complete) and all(
+            sum(bool(trials & presence.trained) for trials in presence.at[name].values())
+            >= len(known.scale.choices)
+            for name, known in self._ranges.items()
+        )
+
     def _is_late(self, name: str, dimension: Dimension) -> bool:
         having = self._presence.having[name]
         return 0 < self._presence.lacking(name, dimension.condition) < having & -having

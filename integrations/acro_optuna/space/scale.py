@@ -10,7 +10,9 @@ A value has three other forms here:
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from decimal import Decimal
+from numbers import Integral, Real
 from typing import Any
 
 from optuna.distributions import (
@@ -54,6 +56,15 @@ class Scale:
     def code(self, value: Any) -> float:
         return self.distribution.to_internal_repr(value) if self.choices else value
 
+    def foreign_code(self, value: Any) -> float | None:
+        """The code for a value of another study. It may be out of range. None if there is none."""
+        if self.choices:
+            with suppress(TypeError, ValueError):
+                return int(self.code(value))
+        elif isinstance(value, Real) and (0 if self.log else -math.inf) < float(value) < math.inf:
+            return int(value) if isinstance(value, Integral) else float(value)
+        return None
+
     def rounded(self, code: float) -> float:
         """One code for each level, as samplers round differently: 3 * 0.1 is not quite 0.3."""
         if isinstance(code, int) or (level := self.level(code)) is None:
@@ -95,9 +106,13 @@ class Scale:
         """The code that lies at a position."""
         start, end = self._ends()
         along = start + position * (end - start)
-        number = min(max(math.exp(min(along, end)) if self.log else 2 * along, self.low), self.high)
+        return self.nearest(math.exp(min(along, end)) if self.log else 2 * along)
+
+    def nearest(self, number: float) -> float:
+        """The code in range, and on the grid, that lies nearest to a number."""
+        number = min(max(number, self.low), self.high)
         if not self.step:
-            return number
+            return float(number)
         exact = (Decimal(number) - Decimal(self.low)) / Decimal(self.step)
         last = (Decimal(self.high) - Decimal(self.low)) / Decimal(self.step)
         return self.storable(self.at_level(min(round(exact), round(last))))

@@ -11,6 +11,7 @@ from optuna.trial import FrozenTrial
 
 from acro_optuna.observations.learner import Learner
 from acro_optuna.observations.tracker import Tracker
+from acro_optuna.related.openings import Openings
 from acro_optuna.space.scale import Scale
 from acro_optuna.space.search_space import Params, SearchSpace, Suggested
 from acro_optuna.trials.fixed import fixed_by_trial
@@ -27,8 +28,8 @@ class Proposal(NamedTuple):
 
 
 class Proposer:
-    def __init__(self, tracker: Tracker, seed: int) -> None:
-        self._tracker, self._seed = tracker, seed
+    def __init__(self, tracker: Tracker, seed: int, openings: Openings) -> None:
+        self._tracker, self._seed, self._openings = tracker, seed, openings
         self._repeats = Repeats(tracker)
         self._offers: dict[int, SearchSpace] = {}
         self._proposals: dict[int, Proposal] = {}
@@ -73,12 +74,13 @@ class Proposer:
         return Note(ticket, _twins(proposed), zlib.crc32(ascii(sorted(params.items())).encode()))
 
     def value(self, trial: FrozenTrial, name: str, distribution: BaseDistribution) -> Any:
-        """The trial's proposal for a parameter, or else a value that spreads the trials out."""
+        """The trial's proposal for a parameter, or else a good or a well spread value."""
         proposal = self._proposals.get(trial.number)
         dimension = proposal.space.dimensions.get(name) if proposal else None
         if proposal is None or dimension is None:
             scale = Scale(distribution)
-            return scale.value(spread(self._seed, trial, name, scale))
+            code = self._openings.code(trial, name, scale, 0 if proposal else trial.number)
+            return scale.value(spread(self._seed, trial, name, scale) if code is None else code)
         known = dimension.scale
         scale = known if distribution is known.distribution else Scale(distribution)
         return scale.value(dimension.decode(proposal.params[name], scale))

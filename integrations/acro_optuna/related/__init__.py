@@ -1,0 +1,1 @@
+"""Earlier studies, from which a new one learns where to look."""

@@ -1,0 +1,98 @@
+"""What is kept of an earlier study: a few hundred of its results, in plain data."""
+
+from __future__ import annotations
+
+import math
+import os
+import reprlib
+from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from optuna.study import Study
+from optuna.trial import TrialState
+
+from acro_asktell import ACRO, Outcome
+from acro_optuna.trials.objectives import leaders, objectives_of, ranks
+from acro_optuna.trials.stored import stored_trials
+
+Source = Study | ACRO | Outcome | str | os.PathLike[str]
+MAX_STUDIES = 50
+BEST, OTHERS = 100, 200  # how many results are kept: the best, and an even sample of the rest
+
+
+class Digest(NamedTuple):
+    """It is pickled with the sampler, so its fields are a stored format."""
+
+    label: str  # by which an error names it
+    objectives: tuple[str, ...]
+    # Each result's parameters and losses, the best first. Lower is better, whatever the study's
+    # direction was. The losses of a result that failed, or was pruned or infeasible, are NaN.
+    results: list[tuple[dict[str, Any], list[float]]]
+
+
+def digest_all(related: Iterable[Source]) -> list[Digest]:
+    if isinstance(related, str | bytes | Mapping) or not isinstance(related, Iterable):
+        raise TypeError(
+            f"related must be a list, as in related=[study]; got {reprlib.repr(related)}"
+        )
+    sources = list(islice(related, MAX_STUDIES + 1))
+    if len(sources) > MAX_STUDIES:
+        raise ValueError(f"related takes up to {MAX_STUDIES} studies; give the most similar")
+    return [_digest(f"related[{index}]", source) for index, source in enumerate(sources)]
+
+
+def _digest(label: str, source: Source) -> Digest:
+    if isinstance(source, Study):
+        return _of_study(f"{label} (study {source.study_name!r})", source)
+    if isinstance(source, str | os.PathLike):
+        return _of_optimizer(f"{label} ({os.fspath(source)})", ACRO.load(source))
+    if isinstance(source, Outcome):
+        return _of_optimizer(label, source.optimizer)
+    if isinstance(source, ACRO):
+        return _of_optimizer(label, source)
+    raise TypeError(
+        f"{label} must be an Optuna study, an ACRO, an Outcome or the path of a checkpoint; "
+        f"got {reprlib.repr(source)}"
+    )
+
+
+def _of_study(label: str, study: Study) -> Digest:
+    objectives = objectives_of(study)
+    unfinished = TrialState.RUNNING, TrialState.WAITING
+    trials = [t for t in stored_trials(study) if t.params and t.state not in unfinished]
+    losses = objectives.losses(trials)
+    return _sample(label, objectives.names, losses, lambda row: dict(trials[row].params))
+
+
+def _of_optimizer(label: str, optimizer: ACRO) -> Digest:
+    directions = optimizer.objectives or {"value": "max" if optimizer.maximize else "min"}
+    signs = [
+        -1.0 if (d if isinstance(d, str) else d[0]) == "max" else 1.0 for d in directions.values()
+    ]
+    results = list(optimizer.history) or optimizer.front  # all that history=False leaves
+    unusable = [sign * math.inf for sign in signs]
+    rows = [list(r.values.values()) if r.status == "ok" else unusable for r in results]
+    losses = np.array(rows, float).reshape(-1, len(signs)) * signs
+    return _sample(label, tuple(directions), losses, lambda row: results[row].params)
+
+
+def _sample(
+    label: str,
+    objectives: tuple[str, ...],
+    losses: NDArray[np.float64],
+    params: Callable[[int], dict[str, Any]],
+) -> Digest:
+    usable = np.isfinite(losses[:, 0])
+    if not usable.any():
+        raise ValueError(f"{label} has no complete, feasible result to learn from; leave it out")
+    leading = np.zeros(len(losses), bool)
+    leading[leaders(losses, BEST)] = True
+    order = np.lexsort((ranks(losses).sum(axis=1), ~leading))
+    best, others = np.split(order, [leading.sum()])
+    count = min(len(others), BEST + OTHERS - len(best))
+    rows = [*best, *others[np.linspace(0, len(others) - 1, count).round().astype(int)]]
+    kept = np.where(usable[rows, None], losses[rows], math.nan).tolist()
+    return Digest(label, objectives, list(zip(map(params, map(int, rows)), kept, strict=True)))

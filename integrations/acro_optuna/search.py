@@ -1,0 +1,75 @@
+"""The steps put together, for one study under one sampler's options."""
+
+from __future__ import annotations
+
+import reprlib
+import secrets
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from optuna.study import Study
+
+from acro_asktell import ACRO
+from acro_optuna.observations.instances import reports_instances
+from acro_optuna.observations.tracker import Tracker
+from acro_optuna.related.digest import Digest
+from acro_optuna.related.openings import Openings
+from acro_optuna.related.translation import Translation
+from acro_optuna.space.search_space import SearchSpace
+from acro_optuna.trials.objectives import objectives_of
+from acro_optuna.values.proposer import Proposer
+
+
+class Options(NamedTuple):
+    seed: int | None = None
+    variant: str = "auto"
+    budget: int | None = None
+    settings: Mapping[str, Any] | None = None
+    related: Sequence[Digest] = ()
+
+
+class Search:
+    def __init__(self, study: Study, options: Options) -> None:
+        objectives = objectives_of(study)
+        if objectives.several and options.variant != "auto":
+            raise ValueError(
+                f"the published variant {options.variant} lowers one energy, and this "
+                f"multi-objective study has {len(objectives.names)} objectives; "
+                "leave variant= out, or combine them into one"
+            )
+        seed = secrets.randbits(48) if options.seed is None else options.seed
+        self._count = len(options.related)
+        self._related = related = Translation(options.related, objectives)
+
+        def build(space: SearchSpace) -> ACRO:
+            return ACRO(
+                space.parameters,
+                options.budget,
+                seed,
+                options.variant,
+                settings=options.settings,
+                history=False,
+                related=related.option(space),
+                **objectives.options(),
+            )
+
+        self.tracker = Tracker(build, objectives, reports_instances(study.pruner))
+        self.proposer = Proposer(self.tracker, seed, Openings(options.related))
+
+    def check_related(self) -> None:
+        """Refuse an earlier study that shares no parameter, as soon as that is certain."""
+        space = self.tracker.inference.space()
+        unrelated = self._related.unrelated(space)
+        if unrelated and space.dimensions and self.tracker.inference.is_explored():
+            theirs = sorted({name for params, _ in unrelated[0].results for name in params})
+            raise ValueError(
+                f"{unrelated[0].label} has no parameter in common with this study: it has "
+                f"{reprlib.repr(theirs)}, and this one {reprlib.repr(list(space.dimensions))}; "
+                "use the same names and choices, or leave it out"
+            )
+
+    def trust(self) -> list[float]:
+        learner = self.tracker.learner()
+        if learner is None:
+            return [0.0] * self._count
+        return self._related.trust(learner.space, learner.optimizer.trust)
