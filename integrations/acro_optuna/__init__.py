@@ -13,6 +13,7 @@ except ModuleNotFoundError as error:
     ) from None
 
 from acro_optuna.pruner import ACROPruner
+from acro_optuna.recommendation import recommend
 from acro_optuna.sampler import ACROSampler
 
-__all__ = ["ACROPruner", "ACROSampler"]
+__all__ = ["ACROPruner", "ACROSampler", "recommend"]

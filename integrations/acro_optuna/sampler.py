@@ -22,7 +22,7 @@ from acro_optuna.trials.stored import store_attribute, stored_trials
 
 ATTEMPTS = 3  # at a point that no other worker has just taken; a used-up space has none
 PICKLE_VERSION = 2
-ADDED_IN_VERSION_2: dict[str, Any] = {"related": []}
+ADDED_IN_VERSION_2: dict[str, Any] = {"related": [], "noisy": False}
 
 
 class ACROSampler(BaseSampler):
@@ -43,6 +43,8 @@ class ACROSampler(BaseSampler):
         related: Up to 50 earlier studies of a similar task, to learn from: Optuna studies of any
             sampler, `ACRO` optimizers, outcomes of `minimize`, or paths of checkpoints. They are
             read now, and never again.
+        noisy: Whether the same parameters can give different values. The search then runs a point
+            again where that pays, and does not chase luck. See `recommend`.
     """
 
     def __init__(
@@ -54,12 +56,13 @@ class ACROSampler(BaseSampler):
         settings: Mapping[str, float] | None = None,
         constraints_func: ConstraintsFunc | None = None,
         related: Iterable[Source] | None = None,
+        noisy: bool = False,
     ) -> None:
         if constraints_func is not None and not callable(constraints_func):
             raise TypeError(
                 f"constraints_func must be a function of a trial, got {constraints_func!r}"
             )
-        checked = ACRO([(0.0, 1.0)], budget, seed, variant, settings=settings)
+        checked = ACRO([(0.0, 1.0)], budget, seed, variant, settings=settings, noisy=noisy)
         digests = [] if related is None else digest_all(related)
         if digests and variant != "auto":
             raise ValueError(
@@ -67,7 +70,9 @@ class ACROSampler(BaseSampler):
                 "leave variant= out"
             )
         seed = None if seed is None else checked.seed
-        self._options = Options(seed, variant, checked.budget, checked.settings, digests)
+        self._options = Options(
+            seed, variant, checked.budget, checked.settings, digests, checked.noisy
+        )
         self._constraints_func = constraints_func
         self._searches: PerStudy[Search] = PerStudy()
 

@@ -26,6 +26,7 @@ class Options(NamedTuple):
     budget: int | None = None
     settings: Mapping[str, Any] | None = None
     related: Sequence[Digest] = ()
+    noisy: bool = False
 
 
 class Search:
@@ -50,11 +51,12 @@ class Search:
                 settings=options.settings,
                 history=False,
                 related=related.option(space),
+                noisy=options.noisy,
                 **objectives.options(),
             )
 
         self.tracker = Tracker(build, objectives, reports_instances(study.pruner))
-        self.proposer = Proposer(self.tracker, seed, Openings(options.related))
+        self.proposer = Proposer(self.tracker, seed, Openings(options.related), options.noisy)
 
     def check_related(self) -> None:
         """Refuse an earlier study that shares no parameter, as soon as that is certain."""

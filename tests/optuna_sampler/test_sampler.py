@@ -34,6 +34,8 @@ def test_importing_without_optuna_says_what_to_install():
         ({"seed": "one"}, "seed"),
         ({"budget": 0}, "budget"),
         ({"variant": "ACRO/BP", "settings": {"size": 3}}, "size"),
+        ({"noisy": "yes"}, "noisy"),
+        ({"noisy": True, "variant": "ACRO/BP"}, "noisy"),
         ({"constraints_func": [0.0]}, "constraints_func"),
     ],
 )

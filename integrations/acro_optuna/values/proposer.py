@@ -28,9 +28,9 @@ class Proposal(NamedTuple):
 
 
 class Proposer:
-    def __init__(self, tracker: Tracker, seed: int, openings: Openings) -> None:
+    def __init__(self, tracker: Tracker, seed: int, openings: Openings, noisy: bool) -> None:
         self._tracker, self._seed, self._openings = tracker, seed, openings
-        self._repeats = Repeats(tracker)
+        self._repeats = None if noisy else Repeats(tracker)  # under noise, a repeat may pay
         self._offers: dict[int, SearchSpace] = {}
         self._proposals: dict[int, Proposal] = {}
 
@@ -64,7 +64,7 @@ class Proposer:
         number, space, fixed = trial.number, learner.space, fixed_by_trial(trial)
         params, ticket = learner.ask(number)
         filled = space.fill(params, self._seed, number)  # in case a condition is wrong
-        changes = self._repeats.avoid(filled, space, {**held, **fixed})
+        changes = self._repeats.avoid(filled, space, {**held, **fixed}) if self._repeats else {}
         self._proposals[number] = Proposal(space, filled | changes)
         params = params | changes
         proposed = space.decode(params)

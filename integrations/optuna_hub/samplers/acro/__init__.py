@@ -1,7 +1,7 @@
 """OptunaHub's entry for the sampler, whose code is in the acro-asktell distribution."""
 
 try:
-    from acro_optuna import ACROPruner, ACROSampler
+    from acro_optuna import ACROPruner, ACROSampler, recommend
 except ModuleNotFoundError as error:
     if error.name != "acro_optuna":
         raise
@@ -10,4 +10,4 @@ except ModuleNotFoundError as error:
         name=error.name,
     ) from None
 
-__all__ = ["ACROPruner", "ACROSampler"]
+__all__ = ["ACROPruner", "ACROSampler", "recommend"]
