@@ -35,7 +35,7 @@ def recommend(study: Study) -> Recommendation | list[Recommendation]:
             f"study {study.study_name!r} has no complete, feasible trial with a parameter that "
             "varies, so there is nothing to recommend; run more trials"
         )
-    found = learner.optimizer.recommend()
+    found: Recommendation | list[Recommendation] = learner.optimizer.recommend()
     if isinstance(found, list):
         return [replace(one, params=dict(trials[one.id].params)) for one in found]
     return replace(found, params=dict(trials[found.id].params))

@@ -48,8 +48,8 @@ def test_maximizing_an_objective_is_minimizing_it_with_the_sign_flipped():
     assert points(mixed) == points(run(trade_off, 15, **BOTH))
 
 
-def test_workers_that_come_and_go_find_the_front(tmp_path):
-    shared = {"storage": f"sqlite:///{tmp_path}/study.db", "study_name": "s", **BOTH}
+def test_workers_that_come_and_go_find_the_front():
+    shared = {"storage": optuna.storages.InMemoryStorage(), "study_name": "s", **BOTH}
     for _ in range(4):
         workers = [new_study(load_if_exists=True, **shared) for _ in range(3)]
         for _ in range(4):

@@ -75,7 +75,7 @@ def test_thinning_keeps_the_ends_and_leaves_no_large_gap(count, seed):
     assert all(0 < gap <= 1 + count / 30 for gap in np.diff(kept))
 
 
-@pytest.mark.parametrize("steps", permutations(range(3)))
+@pytest.mark.parametrize("steps", list(permutations(range(3))))
 def test_a_new_report_is_found_wherever_a_storage_lists_it(steps):
     assert unseen({step: step / 2 for step in steps}, {0, 1}) == {2: 1.0}
 

@@ -96,7 +96,8 @@ class Learner:
         optimizer, trial = self.optimizer, record.trial
         constraints = self._listed(read_constraints(trial))
         pruned, several = trial.state == TrialState.PRUNED, self._objectives.several
-        if trial.state == TrialState.FAIL or (pruned and (several or not record.curve)):
+        informs = not several and record.curve and math.isfinite(record.curve[-1][1])
+        if trial.state == TrialState.FAIL or (pruned and not informs):
             optimizer.tell(candidate, math.nan)
         elif several:
             optimizer.tell(candidate, trial.values, constraints=constraints)

@@ -29,7 +29,7 @@ class Digest(NamedTuple):
     label: str  # by which an error names it
     objectives: tuple[str, ...]
     # Each result's parameters and losses, the best first. Lower is better, whatever the study's
-    # direction was. The losses of a result that failed, or was pruned or infeasible, are NaN.
+    # direction was. The losses of a result that was pruned or infeasible are NaN.
     results: list[tuple[dict[str, Any], list[float]]]
 
 
@@ -61,8 +61,8 @@ def _digest(label: str, source: Source) -> Digest:
 
 def _of_study(label: str, study: Study) -> Digest:
     objectives = objectives_of(study)
-    unfinished = TrialState.RUNNING, TrialState.WAITING
-    trials = [t for t in stored_trials(study) if t.params and t.state not in unfinished]
+    telling = TrialState.COMPLETE, TrialState.PRUNED
+    trials = [t for t in stored_trials(study) if t.params and t.state in telling]
     losses = objectives.losses(trials)
     return _sample(label, objectives.names, losses, lambda row: dict(trials[row].params))
 
@@ -72,7 +72,8 @@ def _of_optimizer(label: str, optimizer: ACRO) -> Digest:
     signs = [
         -1.0 if (d if isinstance(d, str) else d[0]) == "max" else 1.0 for d in directions.values()
     ]
-    results = list(optimizer.history) or optimizer.front  # all that history=False leaves
+    known = optimizer.history or optimizer.front  # all that history=False leaves
+    results = [result for result in known if result.status not in ("failed", "estimate")]
     unusable = [sign * math.inf for sign in signs]
     rows = [list(r.values.values()) if r.status == "ok" else unusable for r in results]
     losses = np.array(rows, float).reshape(-1, len(signs)) * signs

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from acro_optuna.related.digest import Digest
 from acro_optuna.space.search_space import Params, SearchSpace
 from acro_optuna.trials.objectives import Objectives
@@ -44,8 +46,11 @@ class Translation:
         columns = {name: i for i, name in enumerate(digest.objectives) if name in names}
         columns = columns or dict(zip(names, range(len(digest.objectives)), strict=False))
         sign = dict(zip(names, signs, strict=True))
+        # A result that was pruned or infeasible counts as the worst.
+        rows = np.array([losses for _, losses in digest.results])
+        rows = np.where(np.isnan(rows), np.nanmax(rows, axis=0), rows)
         pairs: Pairs = []
-        for params, losses in digest.results:
+        for (params, _), losses in zip(digest.results, rows.tolist(), strict=True):
             values = {name: sign[name] * losses[column] for name, column in columns.items()}
             if encoded := _encode(params, space):
                 pairs.append((encoded, values if self._objectives.several else values[names[0]]))
