@@ -1,6 +1,7 @@
 """The optimizer's own CPU time beside its peers', on objectives that cost next to nothing.
 
-python benchmarks/speed.py [published] [flat] [studies] [long] [wide] [import]
+python benchmarks/speed.py [published] [flat] [studies] [objectives] [pruner] [related] [long]
+                           [wide] [import]
 """
 
 import os
@@ -14,8 +15,12 @@ import tracemalloc
 from functools import partial
 
 import numpy as np
+import optuna
+from optuna.samplers import RandomSampler, TPESampler
+from racing.tasks.functions import Tradeoff
 
 from acro_asktell import ACRO, VARIANTS
+from acro_optuna import ACROPruner, ACROSampler
 
 
 def rastrigin(x):
@@ -57,16 +62,35 @@ def pycma(size, count):
     return (time.process_time() - start) / done - objective_seconds(size)
 
 
-def optuna_study(sampler, trials):
-    import optuna
+def rugged(trial, shift=0.0):
+    x = np.array([trial.suggest_float(f"x{i}", -100, 100) for i in range(10)])
+    return rastrigin(x + shift)
+
+
+def optuna_study(sampler, trials, objective=rugged, count=1):
+    start = time.process_time()
+    study = optuna.create_study(sampler=sampler(seed=0), directions=["minimize"] * count)
+    study.optimize(objective, n_trials=trials)
+    return (time.process_time() - start) / trials
+
+
+def pruner_call(pruner, trials, steps):
+    """The mean time of `should_prune`, in a study by random search whose curves cross."""
+    seconds = []
 
     def objective(trial):
-        return rastrigin(np.array([trial.suggest_float(f"x{i}", -100, 100) for i in range(10)]))
+        end, gap = rugged(trial), trial.suggest_float("gap", 0, 300)
+        for step in range(1, steps + 1):
+            trial.report(end + gap * (step**-0.5 - steps**-0.5), step)
+            start = time.process_time()
+            hopeless = trial.should_prune()
+            seconds.append(time.process_time() - start)
+            if hopeless and step < steps:
+                raise optuna.TrialPruned
+        return end
 
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    start = time.process_time()
-    optuna.create_study(sampler=sampler(seed=0)).optimize(objective, n_trials=trials)
-    return (time.process_time() - start) / trials
+    optuna.create_study(sampler=RandomSampler(seed=0), pruner=pruner()).optimize(objective, trials)
+    return np.mean(seconds)
 
 
 def compare(label, mine, theirs, repeats=3):
@@ -88,13 +112,34 @@ def flat():
 
 
 def studies():
-    from optuna.samplers import TPESampler
-
-    from acro_optuna import ACROSampler
-
     for trials, repeats in (200, 5), (2000, 1):
         pair = (partial(optuna_study, sampler, trials) for sampler in (ACROSampler, TPESampler))
         compare(f"auto against TPE, a trial of {trials}, 10 parameters", *pair, repeats)
+
+
+def objectives():
+    for count in 2, 3, 8:
+        task = Tradeoff(f"dtlz2.10.{count}")
+        study = partial(optuna_study, objective=lambda t, f=task: f(f.define(t)), count=count)
+        pair = (partial(study, sampler, 200) for sampler in (ACROSampler, TPESampler))
+        compare(f"auto against TPE, a trial of 200, {count} objectives", *pair)
+
+
+def pruner():
+    kinds = ACROPruner, optuna.pruners.MedianPruner
+    for trials, steps in (100, 30), (30, 300):
+        pair = (partial(pruner_call, kind, trials, steps) for kind in kinds)
+        compare(f"should_prune against the median's, {trials} trials of {steps} steps", *pair)
+
+
+def related():
+    earlier = [optuna.create_study(sampler=TPESampler(seed=seed)) for seed in range(3)]
+    for shift, study in enumerate(earlier, 1):
+        study.optimize(partial(rugged, shift=2.0 * shift), n_trials=100)
+    warm = partial(ACROSampler, related=earlier)
+    for label, trials in ("the first trial", 1), ("a trial of 100", 100):
+        pair = (partial(optuna_study, sampler, trials) for sampler in (warm, ACROSampler))
+        compare(f"three earlier studies against none, {label}", *pair)
 
 
 def long():
@@ -126,11 +171,15 @@ PARTS = {
     "published": published,
     "flat": flat,
     "studies": studies,
+    "objectives": objectives,
+    "pruner": pruner,
+    "related": related,
     "long": long,
     "wide": wide,
     "import": imports,
 }
 
 if __name__ == "__main__":
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
     for name in sys.argv[1:] or PARTS:
         PARTS[name]()
