@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from acro_asktell.space.region.formula import Mask
-from acro_asktell.space.space import Array, Values
+from acro_asktell.space.space import Array, Space, Values
+
+EXTENT_SAMPLE = 256
+NARROW = 0.5  # of an axis
 
 
 class Region(ABC):
+    _space: Space
     rules: list[str]
     size: int | None = None  # the distinct rows of a pool
 
@@ -22,6 +27,18 @@ class Region(ABC):
     def dump_pool(self) -> Any:
         """The same as plain data, for `load_region`."""
         return None
+
+    @cached_property
+    def extent(self) -> tuple[Array, Array]:
+        """The middle and the width of the region along each axis, to measure moves and models by.
+
+        They are those of the unit cube, but where the region is much narrower or lies outside it.
+        """
+        sample = self.sample(EXTENT_SAMPLE, np.random.default_rng(0))
+        low, high = np.fmin.reduce(sample), np.fmax.reduce(sample)
+        narrow = (high - low < NARROW) & (high - low > 1e-9) & ~self._space.categorical
+        moved = narrow | (low > 1) | (high < 0)
+        return np.where(moved, (low + high) / 2, 0.5), np.where(narrow, high - low, 1.0)
 
     @abstractmethod
     def allows(self, structures: Array) -> Mask:
