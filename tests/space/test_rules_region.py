@@ -208,3 +208,10 @@ def test_a_loaded_or_pickled_region_behaves_alike():
     loaded = load_region(space, region.rules, region.dump_pool())
     for other in [loaded, pickle.loads(pickle.dumps(region))]:
         assert np.array_equal(other.sample(5, np.random.default_rng(1)), expected)
+
+
+def test_the_extent_is_that_of_the_box_but_where_the_region_is_narrow():
+    _, region, _ = build(each(3, Float(0, 1)), ["0.2 < x0 < 0.21", "x1 < 0.9"])
+    middle, width = region.extent
+    assert middle == pytest.approx([0.205, 0.5, 0.5], rel=0.01)
+    assert width == pytest.approx([0.01, 1, 1], rel=0.1)

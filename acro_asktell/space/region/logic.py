@@ -24,6 +24,7 @@ from acro_asktell.space.region.formula import (
 from acro_asktell.space.space import Array
 
 TOLERANCE = 1e-9  # of an equality of floats, relative to its constant or else its largest term
+TIGHT = 1e-12  # what a repair must reach, or one point would come in many versions
 ROW_BY_ROW = 50  # how much more a step costs with Python's integers than in an array
 
 
@@ -48,7 +49,9 @@ class Comparison:
             (steps[i] for i in (last.a, last.b) if steps[i].op == "%" and relation == "=="), None
         )
         self.rounded = relation in ("==", "!=") and not last.whole
-        self._terms = _terms(steps) if self.rounded else []
+        self._terms = _terms(steps)
+        numbers = [i for i in (last.a, last.b) if steps[i].op == "number" and steps[i].data]
+        self._sizes = numbers or self._terms
         self._partial = any(
             op in PARTIAL or op == "truth" or (op == "lookup" and np.isnan(data).any())
             for op, _, _, data, *_ in steps
@@ -58,7 +61,7 @@ class Comparison:
         self.cost = len(steps) * (ROW_BY_ROW if self._large and self._stairs else 1)
         self._slopes: Array | None = None
 
-    def judge(self, points: Array, verdicts: Verdicts) -> tuple[Mask, Any]:
+    def judge(self, points: Array, verdicts: Verdicts, tight: bool = False) -> tuple[Mask, Any]:
         results = evaluate(self.steps, points)
         if not self.columns.size:
             results[-1] = np.full(len(points), results[-1])
@@ -66,7 +69,9 @@ class Comparison:
             self._redo_large(results)
         gap = results[-1]
         if self.rounded:
-            slack = TOLERANCE * reduce(np.maximum, [abs(results[i]) for i in self._terms])
+            slack = TOLERANCE * _largest(results, self._sizes)
+            if tight and self.relation == "==":
+                slack = np.minimum(slack, TIGHT * _largest(results, self._terms))
             excess = abs(gap) - slack
             holds = excess <= 0 if self.relation == "==" else excess > 0
         elif self.relation in ("==", "!="):
@@ -116,10 +121,10 @@ class Junction:
     def __init__(self, parts: list[Condition], every: bool) -> None:
         self.parts, self._every = parts, every
 
-    def judge(self, points: Array, verdicts: Verdicts) -> tuple[Mask, Any]:
+    def judge(self, points: Array, verdicts: Verdicts, tight: bool = False) -> tuple[Mask, Any]:
         holds, undefined = np.full(len(points), self._every), np.False_
         for part in self.parts:
-            part_holds, part_undefined = part.judge(points, verdicts)
+            part_holds, part_undefined = part.judge(points, verdicts, tight)
             if part_undefined is not np.False_:
                 undefined = undefined | (part_undefined & (holds == self._every))
             holds = holds & part_holds if self._every else holds | (part_holds & ~undefined)
@@ -146,12 +151,13 @@ class Junction:
 Condition = Comparison | Junction
 
 
+def _largest(results: list[Any], steps: list[int]) -> Any:
+    return reduce(np.maximum, [abs(results[i]) for i in steps])
+
+
 def _terms(steps: list[Step]) -> list[int]:
-    """The steps that give an equality its size: a side that is a number, or else all its terms."""
-    sides = [steps[-1].a, steps[-1].b]
-    if numbers := [i for i in sides if steps[i].op == "number" and steps[i].data]:
-        return numbers
-    terms = []
+    """The steps that are added or subtracted to make the gap."""
+    sides, terms = [steps[-1].a, steps[-1].b], []
     while sides:
         step = steps[i := sides.pop()]
         if step.op in ("+", "-"):

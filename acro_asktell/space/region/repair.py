@@ -44,7 +44,8 @@ class Repair:
     ) -> tuple[Array, Mask]:
         """The moved points, and which are allowed. Inactive parameters need a value too.
 
-        It stops once the share `enough` is allowed. Only the `free` columns change.
+        It stops once the share `enough` is allowed. If only some columns are `free` to change,
+        the others are a user's, and equalities get their whole tolerance.
         """
         points, allowed = points.copy(), np.zeros(len(points), bool)
         movable = self._units.low < self._units.high
@@ -55,7 +56,8 @@ class Repair:
             for left in range(rounds, -1, -1):
                 current = points[rows]
                 verdicts: Verdicts = {}
-                holds, _ = self._rules.condition.judge(self._units.active(current), verdicts)
+                active = self._units.active(current)
+                holds, _ = self._rules.condition.judge(active, verdicts, tight=free is None)
                 allowed[rows] = holds
                 if not left or np.count_nonzero(allowed) >= enough * len(points):
                     break

@@ -29,6 +29,7 @@ SEARCH_ROUNDS = 50  # of repair from random points
 SEARCH_EFFORT = 3_000  # fresh starts times the cost of the rules, before a search gives up
 SEARCH_STARTS = 20  # and the most fresh starts
 DIGITS = (8, 11)  # a repaired value keeps the fewest with which it is allowed
+SHORTEST_MOVE = 1e-6  # in coordinates, beside an equality
 FINE_GRID = 1e10  # levels past which a value may change by a step on its way to a coordinate
 
 
@@ -55,6 +56,14 @@ class RuledRegion(Region):
             parts = self._rules.space.canonical(parts)
         return self._rules.hold(self._units.points(parts))
 
+    def _allows_move(self, starts: Array, ends: Array) -> Mask:
+        """A move within the tolerance of an equality would give a second name to one point."""
+        allowed = self._allows(ends)
+        if self._rules.equalities:
+            lengths = np.abs(ends - starts)[:, self._continuous].max(1)
+            allowed &= (lengths == 0) | (lengths > SHORTEST_MOVE)
+        return allowed
+
     def project(self, structures: Array, anchors: Array, rng: np.random.Generator) -> Array:
         allowed = self.allows(structures)
         if allowed.all():
@@ -74,7 +83,7 @@ class RuledRegion(Region):
             share = np.where(allowed[rows, None], share, 1e-4**share)
             between = self._rules.space.clip(ends + share * (parts[rows] - ends))
             between = np.where(self._rules.space.categorical, ends, between)
-            inside = self._allows(between)
+            inside = self._allows_move(ends, between)
             parts[rows[inside]], allowed[rows[inside]] = between[inside], True
         structures[:, self._columns] = parts
         return self._space.canonical(structures[allowed])
@@ -93,7 +102,7 @@ class RuledRegion(Region):
         self, parts: Array, rng: np.random.Generator, rounds: int, enough: float
     ) -> tuple[Array, Mask]:
         before = self._units.latent(parts)
-        after, _ = self._repair(before, rng, rounds, enough)
+        after, mended = self._repair(before, rng, rounds, enough)
         versions = [after]
         if self._continuous.any():
             # Two moves to the same corner must give the same point, or both would be evaluated.
@@ -101,7 +110,7 @@ class RuledRegion(Region):
         tries = np.where(after == before, parts, self._units.structures(np.array(versions)))
         allowed = self._allows(tries.reshape(-1, parts.shape[1])).reshape(len(tries), -1)
         first = allowed.argmax(0), np.arange(len(parts))
-        return tries[first], allowed[first]
+        return tries[first], allowed[first] & mended
 
     def find_seeds(self) -> Array:
         """Some allowed parts, the same each time, or else a ValueError."""
@@ -146,7 +155,7 @@ class RuledRegion(Region):
                 jolted = self._rules.space.clip(parts + far * rng.uniform(-2, 2, far.shape))
                 mended, found = self._mend(jolted, rng, SEARCH_ROUNDS, 0.9)
                 parts[found] = mended[found]
-            parts = walk(self._rules.space, self._allows, parts, rng)
+            parts = walk(self._rules.space, self._allows_move, parts, rng)
         structures = rng.random((count, self._space.size))
         structures[:, self._columns] = rng.permutation(parts)[:count]
         return self._space.canonical(structures)

@@ -14,7 +14,10 @@ AXIS_SHARE = 0.4  # of moves that go along one axis
 
 
 def walk(
-    space: Space, allows: Callable[[Array], Mask], structures: Array, rng: np.random.Generator
+    space: Space,
+    allows: Callable[[Array, Array], Mask],
+    structures: Array,
+    rng: np.random.Generator,
 ) -> Array:
     """Each move is a share of the difference between two of the structures.
 
@@ -35,6 +38,6 @@ def walk(
         lengths = rng.standard_normal(len(rows)) * 1e-3 ** (rng.random(len(rows)) ** 2)
         moves[rows, rng.integers(size, size=len(rows))] = lengths
         moved = structures + moves
-        inside = ((moved >= low) & (moved <= high)).all(1) & allows(moved)
+        inside = ((moved >= low) & (moved <= high)).all(1) & allows(structures, moved)
         structures = np.where(inside[:, None], moved, structures)
     return structures
