@@ -29,7 +29,7 @@ SEARCH_ROUNDS = 50  # of repair from random points
 SEARCH_EFFORT = 3_000  # fresh starts times the cost of the rules, before a search gives up
 SEARCH_STARTS = 20  # and the most fresh starts
 DIGITS = (8, 11)  # a repaired value keeps the fewest with which it is allowed
-SHORTEST_MOVE = 1e-6  # in coordinates, beside an equality
+SHORTEST_MOVE = 1e-6  # in coordinates: a repair or a walk that goes less far finds nothing new
 FINE_GRID = 1e10  # levels past which a value may change by a step on its way to a coordinate
 
 
@@ -86,7 +86,19 @@ class RuledRegion(Region):
             inside = self._allows_move(ends, between)
             parts[rows[inside]], allowed[rows[inside]] = between[inside], True
         structures[:, self._columns] = parts
-        return self._space.canonical(structures[allowed])
+        structures = self._space.canonical(structures)
+        if len(anchors) and self._continuous.any():
+            allowed[broken] &= ~self._twins(structures[broken], anchors)
+        return structures[allowed]
+
+    def _twins(self, structures: Array, anchors: Array) -> Mask:
+        """Which differ from an anchor by a mere hair, as two moves into one corner may."""
+        known, new = (np.nan_to_num(rows) / self.extent[1] for rows in (anchors, structures))
+        line = np.cos(np.arange(self._space.size) + 1)  # twins are neighbours along any line
+        known = known[np.argsort(known @ line)]
+        after = np.searchsorted(known @ line, new @ line)
+        gaps = np.abs(new - known.take([after - 1, after], 0, mode="clip")).max(2).min(0)
+        return np.asarray((gaps > 0) & (gaps < SHORTEST_MOVE))
 
     def _nearest(self, anchors: Array, parts: Array, rng: np.random.Generator) -> Array:
         """The allowed anchor nearest to the middle of these parts, if there is one."""
