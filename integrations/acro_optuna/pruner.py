@@ -49,4 +49,4 @@ def _new_tracker(study: Study) -> Tracker:
     def build(space: SearchSpace) -> ACRO:
         return ACRO(space.parameters, seed=0, history=False, **objectives.options())
 
-    return Tracker(build, objectives)
+    return Tracker(build, objectives, batches=True)

@@ -27,7 +27,7 @@ def recommend(study: Study) -> Recommendation | list[Recommendation]:
         return ACRO(space.parameters, seed=0, noisy=True, **objectives.options())
 
     trials = {trial.number: trial for trial in stored_trials(study) if trial.state.is_finished()}
-    tracker = Tracker(build, objectives, reports_instances(study.pruner))
+    tracker = Tracker(build, objectives, instances=reports_instances(study.pruner))
     tracker.read(list(trials.values()))
     learner = tracker.learner()
     if learner is None or not learner.optimizer.front:

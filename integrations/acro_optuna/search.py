@@ -55,7 +55,7 @@ class Search:
                 **objectives.options(),
             )
 
-        self.tracker = Tracker(build, objectives, reports_instances(study.pruner))
+        self.tracker = Tracker(build, objectives, instances=reports_instances(study.pruner))
         self.proposer = Proposer(self.tracker, seed, Openings(options.related), options.noisy)
 
     def check_related(self) -> None:

@@ -150,6 +150,26 @@ def test_a_call_passes_on_only_new_reports_and_a_bounded_number_of_them(monkeypa
     assert steps == [100_000, 100_001, 100_002]
 
 
+def test_pruned_trials_reach_the_model_in_batches_and_a_complete_one_at_once(told, monkeypatch):
+    def known():
+        trial = study.ask({"x": FloatDistribution(0, 1)})
+        trial.report(1.0, 0)
+        trial.should_prune()
+        return len(told)
+
+    study, counts = pruned_study(), []
+    point = {"params": {"x": 0.5}, "distributions": {"x": FloatDistribution(0, 1)}}
+    stopped = create_trial(state=TrialState.PRUNED, intermediate_values={0: 2.0}, **point)
+    monkeypatch.setattr(ACRO, "stop", lambda self, candidate, **_: self.tell(candidate, 2.0))
+    for _ in range(100):
+        study.add_trial(stopped)
+        counts.append(known())
+    assert all(7 / 8 * added <= count <= added for added, count in enumerate(counts, 1))
+    assert len(set(counts)) < 35
+    study.add_trial(create_trial(value=1.0, **point))
+    assert known() == 101
+
+
 X, Y = make_friedman1(500, noise=1, random_state=0)
 ROUNDS = 30
 

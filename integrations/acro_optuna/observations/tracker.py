@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
 
 from acro_asktell import ACRO
 from acro_optuna.observations.learner import LATEST, Learner
@@ -18,17 +18,28 @@ from acro_optuna.trials.stored import Changes
 # A space that never settles must not cost a replay at every trial. Each trial earns the right to
 # replay this many, and this many whole replays can be saved up.
 REPLAYS_PER_TRIAL, SAVED_REPLAYS = 50, 10
+# Each result costs the pruner a new model, and one more pruned curve changes that little. So these
+# may wait for the next complete trial, up to this share of the study and this many.
+WAITING_SHARE, MOST_WAITING = 1 / 8, 32
 
 
 class Tracker:
+    """With `instances`, reports are no curve. With `batches`, pruned trials are told together."""
+
     def __init__(
-        self, build: Callable[[SearchSpace], ACRO], objectives: Objectives, instances: bool = False
+        self,
+        build: Callable[[SearchSpace], ACRO],
+        objectives: Objectives,
+        *,
+        instances: bool = False,
+        batches: bool = False,
     ) -> None:
         self.changes = Changes()
         self.inference = SpaceInference()
         self.finished: list[FinishedTrial] = []  # it only grows
         self.running: dict[int, RunningTrial] = {}
         self._build, self._objectives, self._instances = build, objectives, instances
+        self._batches, self._waiting = batches, 0
         self._learner: Learner | None = None
         self._allowance = SAVED_REPLAYS * LATEST
 
@@ -40,6 +51,9 @@ class Tracker:
             earlier = self.running.pop(trial.number, RunningTrial())
             if trial.state.is_finished():
                 self.finished.append(FinishedTrial(trial, suggested))
+                room = self._waiting + 1 <= min(WAITING_SHARE * len(self.finished), MOST_WAITING)
+                waits = self._batches and room and trial.state == TrialState.PRUNED
+                self._waiting = self._waiting + 1 if waits else 0
             else:
                 ticket = read_note(trial).ticket
                 self.running[trial.number] = RunningTrial(suggested, earlier.proposed, ticket)
@@ -60,5 +74,6 @@ class Tracker:
         if not self._learner or (self._learner.space is not space and self._allowance >= cost):
             self._allowance -= cost
             self._learner = Learner(space, self._build(space), self._objectives, self._instances)
-        self._learner.catch_up(self.finished, self.running)
+        due = self.finished[: -self._waiting] if self._waiting else self.finished
+        self._learner.catch_up(due, self.running)
         return self._learner
