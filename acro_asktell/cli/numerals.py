@@ -19,6 +19,8 @@ MAX_LENGTH = 400  # the largest float has 309 digits
 NOISE = Decimal("2e-14")  # spreadsheets cut a number off after 15 digits
 DISPLAY = Decimal("1e-5")  # unless told otherwise, they show at least 6
 
+# In accounts, (5) and 5- are negative. Elsewhere, they are a doubt or a slip.
+_LEDGER = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
 _PATTERNS = {
     mark: re.compile(
         rf"[+-]?((\d+[{mark}]?\d*|[{mark}]\d+)([eE][+-]?\d{{1,3}})?"
@@ -46,10 +48,10 @@ def read_number(text: str, what: str, mark: str | None, cure: str = "") -> Decim
     """`mark` is the decimal mark, which matters only for the likes of 1,234."""
     found = readings(text)
     meanings = set(found.values())
-    if not meanings and text.startswith("="):
-        cure = "; to store a formula's result, open the file in a spreadsheet and save it"
     if not meanings:
-        raise ValueError(f"{what} is {reprlib.repr(text)}, which is not a number{cure}")
+        raise ValueError(
+            f"{what} is {reprlib.repr(text)}, which is not a number{_why(text) or cure}"
+        )
     if len(meanings) > 1 and mark is None:
         low, high = sorted(meanings, key=abs)
         raise ValueError(
@@ -60,6 +62,14 @@ def read_number(text: str, what: str, mark: str | None, cure: str = "") -> Decim
     if math.isinf(float(number)):
         raise ValueError(f"{what} is {reprlib.repr(text)}, which is too large a number")
     return number
+
+
+def _why(text: str) -> str:
+    if text.startswith("="):
+        return "; to store a formula's result, open the file in a spreadsheet and save it"
+    if found := _LEDGER.fullmatch(text):
+        return ", and may mean {0} or -{0}; write one of those".format(found[1] or found[2])
+    return ""
 
 
 def is_value(text: str) -> bool:

@@ -7,15 +7,17 @@ import unicodedata
 from typing import NamedTuple
 
 from acro_asktell.cli.numerals import MAX_LENGTH, readings
-from acro_asktell.cli.text import PLAIN
+from acro_asktell.cli.text import PLAIN, fold
 
 PERCENT = "%"
 MAX_UNIT = 40  # characters
-# Brackets behind a heading may also hold one of these. A spread is another quantity altogether.
-SPREADS = {"std", "stdev", "stddev", "sd", "se", "sem", "stderr", "err", "error", "var", "ci", "±"}
-SPREADS |= {"standarddeviation", "standarderror", "variance", "rsd", "uncertainty", "+/-"}
-REMARKS = {"set", "setpoint", "target", "planned", "actual", "measured", "observed", "raw", "-"}
-REMARKS |= {"mean", "median", "max", "optional", "n/a", *SPREADS}
+# Brackets behind a heading may also hold a remark, or name a spread, which is another quantity.
+_REMARKS = {"set", "setpoint", "target", "planned", "actual", "measured", "observed", "raw", "-"}
+_REMARKS |= {"mean", "median", "max", "approx", "optional", "n/a"}
+_SPREAD = re.compile(
+    r"^(err|error|var)$|±|\+/-|\N{GREEK SMALL LETTER SIGMA}|\b(r?sd|s\.d|sem?|ci|iqr|std|sigma"
+    r"|std?\.? ?(dev|err)|standard (deviation|error)|variance|uncertainty)\b"
+)
 _SPELLINGS = {
     "%": "percent pct prozent",
     "s": "sec secs second seconds",
@@ -73,6 +75,14 @@ def is_common(unit: str) -> bool:
     return all(_COMMON.fullmatch(part) for part in re.split("[/·*]", key(unit).removeprefix("1/")))
 
 
+def is_spread(tag: str) -> bool:
+    return bool(_SPREAD.search(fold(tag)))
+
+
+def is_remark(tag: str) -> bool:
+    return key(tag) in _REMARKS or is_spread(tag)
+
+
 def split_heading(heading: str) -> tuple[str, list[str]]:
     """`time (set) [min]` has the stem `time`, and the tags `set` and `min`."""
     stem, tags = heading.translate(PLAIN).strip(), list[str]()
@@ -91,7 +101,7 @@ def split_appended(heading: str) -> list[tuple[str, list[str]]]:
 
 def unit_among(tags: list[str]) -> str:
     """The tags that are common units; failing that, all that are no remarks."""
-    others = [tag for tag in tags if key(tag) not in REMARKS]
+    others = [tag for tag in tags if not is_remark(tag)]
     return ", ".join(list(filter(is_common, others)) or others)
 
 

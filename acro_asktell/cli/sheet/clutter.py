@@ -38,7 +38,7 @@ def skip_clutter(table: Table, schema: Schema) -> dict[int, str]:
         if _holds_units(row, schema, row is table.rows[0]):
             skipped[row.number] = "units"
             for column, cell in row.cells.items():
-                if unit := units.unit_among(_tags(cell)):
+                if not is_pending(cell) and (unit := units.unit_among(_tags(cell))):
                     table.units.append((row.number, column, unit))
     at_end = True
     for row in reversed(table.rows):
@@ -53,6 +53,8 @@ def skip_clutter(table: Table, schema: Schema) -> dict[int, str]:
 def move_labels(table: Table, all_of_them: bool) -> bool:
     """Move what is none of our ids out of their column. Returns whether there was any."""
     rows = [row for row in table.rows if ID in row.cells]
+    if not all_of_them and not any(isinstance(column, int) for column in table.columns):
+        return False  # only an id can say which point a row is
     all_of_them = all_of_them or not any(readings(row.cells[ID]) for row in rows)
     rows = [row for row in rows if all_of_them or _LABEL.fullmatch(row.cells[ID])]
     for row in rows:
@@ -62,7 +64,7 @@ def move_labels(table: Table, all_of_them: bool) -> bool:
 
 def _tags(cell: str) -> list[str]:
     stem, tags = units.split_heading("_ " + cell)
-    return tags if stem == "_" else [cell]
+    return tags if stem == "_" and not any(map(readings, tags)) else [cell]
 
 
 def _is_choice(schema: Schema, column: Column, cell: str) -> bool:
@@ -76,11 +78,10 @@ def _is_choice(schema: Schema, column: Column, cell: str) -> bool:
 def _holds_units(row: Row, schema: Schema, first: bool) -> bool:
     """It has no number, no mistyped number and no choice, and it has what looks like units."""
     for column, cell in row.cells.items():
-        if re.match(r"[-+.,']*\d(?!/\D)", cell) or is_value(cell):
+        mistyped = re.search(r"\d", cell) and _tags(cell) == [cell] and not units.is_common(cell)
+        if mistyped or is_value(cell) or _is_choice(schema, column, cell):
             return False
-        if _is_choice(schema, column, cell):
-            return False
-    cells = [cell for column, cell in row.cells.items() if column in schema.units]
+    cells = [c for column, c in row.cells.items() if column in schema.units and not is_pending(c)]
     if any(_tags(cell) != [cell] or units.is_common(cell) for cell in cells):
         return first or any(units.is_common(tag) for cell in cells for tag in _tags(cell))
     return first and len(cells) > 1

@@ -81,7 +81,7 @@ class Headings:
 
     def _compare(self, tags: list[str], word: int) -> Iterator[tuple[tuple[int, int], int, str]]:
         own, got = set(map(units.key, self._tags[word])), set(map(units.key, tags))
-        if own & units.SPREADS == got & units.SPREADS:
+        if any(map(units.is_spread, self._tags[word])) == any(map(units.is_spread, tags)):
             kind = LONGER if own <= got else SHORTER if got <= own else RIVAL
             yield (kind, -len(own & got)), word, self._unit(tags, word)
 

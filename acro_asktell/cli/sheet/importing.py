@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from acro_asktell.campaign.candidate import Result
 from acro_asktell.cli import units
 from acro_asktell.cli.notes import Topic, recall, remember
@@ -97,7 +99,7 @@ def _remember_columns(optimizer: ACRO, reader: Reader, reading: Reading) -> None
         remember(optimizer, topic, {schema.name(column): unit})
     for column in schema.values:
         heading = reader.table.columns[column]
-        remarked = units.REMARKS & set(map(units.key, units.split_heading(heading)[1]))
+        remarked = any(map(units.is_remark, units.split_heading(heading)[1]))
         if column in reading.headings or (remarked and column not in schema.remembered):
             remember(optimizer, "headings", {schema.name(column): heading})
 
@@ -114,6 +116,13 @@ def _on_bounds(optimizer: ACRO, applied: dict[int, Entry]) -> Iterator[str]:
         yield f"{len(outside)} outside the space and never the best{_rows(outside)}" + (
             f", though {len(better)} would be{_rows(better)}" if better else ""
         )
+    campaign = campaign_of(optimizer)
+    if (region := campaign.options.region) and applied:
+        allowed = region.allows(
+            np.array([campaign.space.structure(e.values) for e in applied.values()])
+        )
+        if barred := [e.row for e, ok in zip(applied.values(), allowed, strict=True) if not ok]:
+            yield f"{len(barred)} counted, though against the rules or the pool{_rows(barred)}"
 
 
 def _rows(numbers: list[int]) -> str:

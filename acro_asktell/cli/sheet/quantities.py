@@ -86,7 +86,7 @@ class _Column:
         elif not units.same(unit, self._unit):
             raise ValueError(
                 f"row {number}: {fact}, but {self._where} in {self._unit}; "
-                f"convert it to {self._unit}, and write that as the unit"
+                f"convert it to {self._unit} and say so, or drop the unit if they mean the same"
             )
 
     def _check_bare(self, example: Row, stated: bool, percent: bool) -> None:
@@ -139,5 +139,5 @@ def _are_units(quantities: list[Quantity]) -> bool:
         return False
     _, unit, attached = quantities[0]
     if units.is_common(unit):
-        return several or not attached
+        return several or not attached or len(unit) > 1
     return several and not attached and unit.isalpha() and quantities[1].unit == unit

@@ -8,7 +8,14 @@ from functools import cached_property
 from acro_asktell.cli import units
 from acro_asktell.cli.notes import recall
 from acro_asktell.cli.numerals import POINT, readings
-from acro_asktell.cli.sheet.words import Vocabulary, as_heading, as_number, protect, spellings
+from acro_asktell.cli.sheet.words import (
+    Vocabulary,
+    as_heading,
+    as_number,
+    as_word,
+    protect,
+    spellings,
+)
 from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.space import Categorical
 
@@ -110,7 +117,7 @@ class Schema:
 
     @cached_property
     def choices(self) -> dict[int, Vocabulary]:
-        return {p: Vocabulary(words, as_number) for p, words in self.spellings.items()}
+        return {p: Vocabulary(words, as_number, as_word) for p, words in self.spellings.items()}
 
     @cached_property
     def accented(self) -> set[str]:

@@ -84,6 +84,11 @@ def as_number(text: str) -> Any:
     return (float(found[0] / 100), "") if unit == PERCENT else (float(found[0]), unit)
 
 
+def as_word(text: str) -> str:
+    """For a choice that was typed with a full stop."""
+    return _folded(text).removesuffix(".")
+
+
 def as_heading(text: str) -> str:
     """For learning_rate, which may be retyped as "Learning Rate"."""
     return re.sub(r"[\s_-]+", "", _folded(text)).lstrip("#").rstrip(":")

@@ -21,13 +21,13 @@ def test_work_in_progress_stays_open_and_is_named(word, lab):
     ("sheet", "named"),
     [
         (HEAD + "30,Pd,62\nAverage,,62", "row 3 (Average)"),
-        (HEAD + "30,Pd,62\n30,Total:,62\nMax,,62\nChecked on Monday", "row 4 (Max)"),
+        (HEAD + "30,Pd,62\nTotal:,,62\nMax,,62\nChecked on Monday", "row 4 (Max)"),
         (f"id,{HEAD},30,Pd,62\nTotal,30,,62", "row 3 (Total)"),
         (f"run,{HEAD}a,30,Pd,62\nMean,30,-,62", "row 3 (Mean)"),
     ],
 )
 def test_a_summary_is_skipped_and_named(sheet, named, lab):
-    assert named in lab.tell(sheet.replace("30,Total:", "Total:,"))
+    assert named in lab.tell(sheet)
     assert lab.rows == [(30, "Pd", 62)]
 
 
@@ -38,6 +38,17 @@ def test_an_experiment_is_not_taken_for_a_summary(lab):
     assert "x is 'max'" in lab.refuses("pool,x,value\nmean,max,2")
     lab.start({"x": Float(0, 9)})
     assert "2 added" in lab.tell("by,x,value\nAda,1,2\nMax,2,3")
+
+
+def test_a_first_row_that_is_only_planned_gives_no_units(lab):
+    assert lab.tell(HEAD + "tbd,,tbd\n30,Pd,62").endswith("1 in progress (row 2)\n")
+
+
+def test_an_experiment_that_breaks_a_rule_counts_and_is_named(lab):
+    lab.start(rules=["time <= 60"], asked=1)
+    report = lab.tell(f"id,{HEAD}0,,,1\n,70,Pd,2\n,30,Ni,3")
+    assert "1 counted, though against the rules or the pool (row 3)" in report
+    assert len(lab.rows) == 3
 
 
 def test_a_header_may_take_two_rows(lab):

@@ -86,6 +86,7 @@ FORMS = {
     "empty rows": CLEAN.replace("\n", "\n,,,,,,\n  \n"),
     "joined sheets": saved([*ROWS[:3], ROWS[0], *ROWS[2:], ["Measured on Monday"]]),
     "ids as floats": CLEAN.replace("\n1,", "\n1.0,").replace(",12,", ",12.00,"),
+    "full stop after a choice": CLEAN.replace("water", "Water."),
     "apostrophe dropped": CLEAN.replace("'=", "="),
     "unused parameter filled": CLEAN.replace("éther,,-", "éther,n/a,-").replace("),,", "),7,"),
     "parameters left blank": CLEAN.replace("0.0123456789012345,1234.56789012345,3,water", ",,,"),
@@ -112,6 +113,8 @@ def test_each_form_gives_the_clean_result_and_a_second_import_changes_nothing(fo
     ("old", "new", "message"),
     [
         ("-1234.5", "#DIV/0!", "row 3: value is '#DIV/0!', which is not a number"),
+        ("-1234.5", "(12.5)", "may mean 12.5 or -12.5"),
+        ("-1234.5", "12.5-", "may mean 12.5 or -12.5"),
         ("-1234.5", "85%", "row 3: value is '85%'"),
         ("-1234.5", '"1,234"', "row 3: value is '1,234', which may mean 1.234 or 1234"),
         ("-1234.5", "12,5", "row 3: '5' is in a column without a heading"),

@@ -53,7 +53,9 @@ def test_a_unit_is_read_and_remembered_and_another_is_refused(sheet, lab):
             for slip in ("6l", "6O", "5g", "6..1", "6 1", "61 ?", "-61-", "~61", "<5", "n.d.")
         ),
         ("30,Pd,5x\n45,Ni,6x", "row 2: value is '5x', which is not a number"),
-        ("3O,Pd,6l", "row 2: "),
+        ("3O,Pd,6l", "row 2: value is '6l'"),
+        ("l5,,O.5\n30,Pd,1", "row 2: value is 'O.5'"),
+        ("(30),,(5)\n30,Pd,1", "row 2: value is '(5)'"),
     ],
 )
 def test_a_column_at_odds_with_itself_and_a_typing_mistake_are_errors(rows, message, lab):
@@ -104,6 +106,13 @@ def test_another_statistic_never_passes_for_the_result(other, lab):
     assert other in error and "yield (mean)" in error
     lab.tell("time,catalyst,yield (mean)\n45,Ni,61", "--value-column", "yield (mean)")
     assert other in lab.refuses(sheet)
+
+
+@pytest.mark.parametrize("spread", ["std", "st. dev.", "95% CI", "± 1 sd", "SEM, n=3", "error"])
+def test_a_spread_is_never_taken_for_a_unit(spread, lab):
+    assert "no column is headed 'value'" in lab.refuses(
+        f'time,catalyst,"value ({spread})"\n30,Pd,2'
+    )
 
 
 def test_the_heading_of_the_results_is_remembered(lab):
