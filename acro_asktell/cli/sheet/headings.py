@@ -45,7 +45,13 @@ class Headings:
 
     def __init__(self, schema: Schema, given: Mapping[Column, str]) -> None:
         self._quantities = schema.units.keys()
-        self.wanted = list(dict.fromkeys(_wanted(schema, given)))
+        self._index(list(dict.fromkeys(_wanted(schema, given))))
+        # These are many, so they join the others only when a sheet speaks of constraints.
+        limits = [CONSTRAINT, *(f"{CONSTRAINT} {i + 1}" for i in range(MAX_CONSTRAINTS))]
+        self._limits = (Wanted(column, schema.heading(column)) for column in limits)
+
+    def _index(self, headings: list[Wanted]) -> None:
+        self.wanted = headings
         split = [units.split_heading(wanted.heading) for wanted in self.wanted]
         self._tags = [tags for _, tags in split]
         self._whole = Vocabulary([wanted.heading for wanted in self.wanted], as_heading)
@@ -53,6 +59,8 @@ class Headings:
 
     def match(self, cells: list[str]) -> dict[Wanted, Match]:
         """For each heading, the cells that come closest to it. They keep the order of `wanted`."""
+        if any(CONSTRAINT in as_heading(cell) for cell in cells) and (more := list(self._limits)):
+            self._index(self.wanted + more)
         closest: dict[int, Match] = {}
         for place, cell in enumerate(cells):
             fits = list(self._fits(cell)) if cell else []
@@ -106,6 +114,5 @@ def _wanted(schema: Schema, given: Mapping[Column, str]) -> Iterator[Wanted]:
         yield Wanted(schema.values[0], VALUE)
     for value, error in zip(schema.values, schema.errors, strict=True):
         yield Wanted(error, f"{schema.heading(value)} ({ERROR})")
-    limits = [CONSTRAINT, *(f"{CONSTRAINT} {i + 1}" for i in range(MAX_CONSTRAINTS))]
-    for column in STATUS, REACTION, FRONT, LABEL, STEP, *limits:
+    for column in STATUS, REACTION, FRONT, LABEL, STEP:
         yield Wanted(column, schema.heading(column))
