@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from optuna.distributions import BaseDistribution
+from optuna.exceptions import TrialPruned
 from optuna.samplers import BaseSampler
 from optuna.study import Study
 from optuna.trial import FrozenTrial, TrialState
@@ -15,14 +16,16 @@ from acro_asktell import ACRO
 from acro_optuna.per_study import PerStudy
 from acro_optuna.related.digest import Digest, Source, digest_all
 from acro_optuna.search import Options, Search
+from acro_optuna.space.rules import check_syntax
 from acro_optuna.trials.constraints import ConstraintsFunc, store_constraints
 from acro_optuna.trials.fixed import fixed_by_sampler
 from acro_optuna.trials.note import KEY
-from acro_optuna.trials.stored import store_attribute, stored_trials
+from acro_optuna.trials.stored import store_attribute, store_parameter, stored_trials
+from acro_optuna.values.obedience import DeadEnd
 
 ATTEMPTS = 3  # at a point that no other worker has just taken; a used-up space has none
 PICKLE_VERSION = 2
-ADDED_IN_VERSION_2: dict[str, Any] = {"related": [], "noisy": False}
+ADDED_IN_VERSION_2: dict[str, Any] = {"related": [], "noisy": False, "rules": []}
 
 
 class ACROSampler(BaseSampler):
@@ -45,6 +48,8 @@ class ACROSampler(BaseSampler):
             read now, and never again.
         noisy: Whether the same parameters can give different values. The search then runs a point
             again where that pays, and does not chase luck. See `recommend`.
+        rules: What the parameters must obey, such as "batch * length <= 8192". Where the values
+            that a trial has already leave no way to obey, its next suggestion prunes it.
     """
 
     def __init__(
@@ -57,6 +62,7 @@ class ACROSampler(BaseSampler):
         constraints_func: ConstraintsFunc | None = None,
         related: Iterable[Source] | None = None,
         noisy: bool = False,
+        rules: Sequence[str] | None = None,
     ) -> None:
         if constraints_func is not None and not callable(constraints_func):
             raise TypeError(
@@ -64,14 +70,15 @@ class ACROSampler(BaseSampler):
             )
         checked = ACRO([(0.0, 1.0)], budget, seed, variant, settings=settings, noisy=noisy)
         digests = [] if related is None else digest_all(related)
-        if digests and variant != "auto":
+        texts = [] if rules is None else check_syntax(rules)
+        if (digests or texts) and variant != "auto":
             raise ValueError(
-                f"related= informs a model, and the published variant {variant} has none; "
-                "leave variant= out"
+                f"{'related=' if digests else 'rules='} is no part of the published variant "
+                f"{variant}; leave variant= out"
             )
         seed = None if seed is None else checked.seed
         self._options = Options(
-            seed, variant, checked.budget, checked.settings, digests, checked.noisy
+            seed, variant, checked.budget, checked.settings, digests, checked.noisy, texts
         )
         self._constraints_func = constraints_func
         self._searches: PerStudy[Search] = PerStudy()
@@ -93,6 +100,7 @@ class ACROSampler(BaseSampler):
         with self._search(study) as search:
             offered = search.proposer.offer(trial.number, stored_trials(study))
             search.check_related()
+            search.check_rules()
             return offered
 
     def sample_relative(
@@ -122,7 +130,14 @@ class ACROSampler(BaseSampler):
         param_distribution: BaseDistribution,
     ) -> Any:
         with self._search(study) as search:
-            return search.proposer.value(trial, param_name, param_distribution)
+            held = fixed_by_sampler(study.sampler)
+            try:
+                return search.proposer.value(trial, param_name, param_distribution, held)
+            except DeadEnd as error:
+                dead_end = error
+        # Later trials need the parameter's range, which is only ever stored with a value.
+        store_parameter(study, trial, param_name, param_distribution, dead_end.wanted)
+        raise TrialPruned(str(dead_end))
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 import secrets
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from acro_optuna.observations.tracker import Tracker
 from acro_optuna.related.digest import Digest
 from acro_optuna.related.openings import Openings
 from acro_optuna.related.translation import Translation
+from acro_optuna.space.rules import parse
 from acro_optuna.space.search_space import SearchSpace
 from acro_optuna.trials.objectives import objectives_of
 from acro_optuna.values.proposer import Proposer
@@ -27,6 +29,7 @@ class Options(NamedTuple):
     settings: Mapping[str, Any] | None = None
     related: Sequence[Digest] = ()
     noisy: bool = False
+    rules: Sequence[str] = ()
 
 
 class Search:
@@ -39,6 +42,8 @@ class Search:
                 "leave variant= out, or combine them into one"
             )
         seed = secrets.randbits(48) if options.seed is None else options.seed
+        self._rules = rules = [parse(text) for text in options.rules]
+        self._warned = False
         self._count = len(options.related)
         self._related = related = Translation(options.related, objectives)
 
@@ -52,23 +57,44 @@ class Search:
                 history=False,
                 related=related.option(space),
                 noisy=options.noisy,
+                rules=[rule.text for rule in space.rules] or None,
                 **objectives.options(),
             )
 
-        self.tracker = Tracker(build, objectives, instances=reports_instances(study.pruner))
-        self.proposer = Proposer(self.tracker, seed, Openings(options.related), options.noisy)
+        self.tracker = Tracker(
+            build, objectives, rules=rules, instances=reports_instances(study.pruner)
+        )
+        self.proposer = Proposer(
+            self.tracker, seed, Openings(options.related), rules, options.noisy
+        )
 
     def check_related(self) -> None:
         """Refuse an earlier study that shares no parameter, as soon as that is certain."""
         space = self.tracker.inference.space()
         unrelated = self._related.unrelated(space)
-        if unrelated and space.dimensions and self.tracker.inference.is_explored():
+        if unrelated and space.dimensions and self.tracker.inference.is_explored(numbers=False):
             theirs = sorted({name for params, _ in unrelated[0].results for name in params})
             raise ValueError(
                 f"{unrelated[0].label} has no parameter in common with this study: it has "
                 f"{reprlib.repr(theirs)}, and this one {reprlib.repr(list(space.dimensions))}; "
                 "use the same names and choices, or leave it out"
             )
+
+    def check_rules(self) -> None:
+        """Refuse a name that no trial can have. Warn once of one that none has had so far."""
+        inference = self.tracker.inference
+        for rule in self._rules:
+            if not (unknown := sorted(rule.names - inference.names)) or not inference.any_complete:
+                continue
+            problem = (
+                f"the rule {rule.text!r} names {unknown[0]!r}, which no trial has had; "
+                f"they have had {reprlib.repr(sorted(inference.names))}"
+            )
+            if inference.is_explored(numbers=True):
+                raise ValueError(f"{problem}; correct the name, or drop the rule")
+            if not self._warned:
+                self._warned = True
+                warnings.warn(f"{problem}. It does not apply until one has it", stacklevel=2)
 
     def trust(self) -> list[float]:
         learner = self.tracker.learner()

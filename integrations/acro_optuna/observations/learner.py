@@ -19,6 +19,7 @@ from acro_optuna.trials.objectives import Objectives, leaders
 
 # Of a longer study, only the latest trials are replayed, and the best or the front before those.
 LATEST, BEST, FRONT = 1_000, 200, 1_000
+SPARE_IDS = 2**40  # from here on, no trial has the number
 
 
 @dataclass
@@ -27,6 +28,7 @@ class OpenTrial:
     params: Params
     ticket: Ticket
     reported: set[int] = field(default_factory=set)  # the steps met while it was running
+    refused: bool = False
 
 
 class Learner:
@@ -57,8 +59,20 @@ class Learner:
     def ask(self, number: int) -> tuple[Params, Ticket]:
         self._release(number)
         candidate = self.optimizer.ask(id=number)
-        opened = self._open[number] = OpenTrial(candidate, candidate.params, candidate.ticket)
+        params = self.space.from_optimizer(candidate.params)
+        opened = self._open[number] = OpenTrial(candidate, params, candidate.ticket)
         return opened.params, opened.ticket
+
+    def refuse(self, number: int) -> None:
+        """Count a trial's candidate as a failure, as it breaks a rule that the optimizer lacks.
+
+        Otherwise it would be proposed again and again. The trial goes on with other values.
+        """
+        if (opened := self._open.get(number)) and not opened.refused:
+            opened.refused = True
+            point = self.space.to_optimizer(opened.params)
+            candidate = self.optimizer.adopt(point, id=SPARE_IDS + number, strict=False)
+            self.optimizer.tell(candidate, math.nan)
 
     def should_stop(self, trial: FrozenTrial) -> bool:
         """Pass on a running trial's new reports, and ask whether it is worth going on with."""
@@ -147,10 +161,11 @@ class Learner:
         self._release(number)
         if not params:
             return
+        point = self.space.to_optimizer(params)
         try:
-            candidate = self.optimizer.adopt(params, id=number, ticket=ticket, strict=False)
+            candidate = self.optimizer.adopt(point, id=number, ticket=ticket, strict=False)
         except ValueError:  # a damaged ticket is no reason to lose the trial
-            candidate = self.optimizer.adopt(params, id=number, strict=False)
+            candidate = self.optimizer.adopt(point, id=number, strict=False)
         self._open[number] = OpenTrial(candidate, params, ticket)
 
     def _release(self, number: int) -> None:

@@ -10,6 +10,7 @@ from acro_asktell import ACRO
 from acro_optuna.observations.learner import LATEST, Learner
 from acro_optuna.observations.records import FinishedTrial, RunningTrial
 from acro_optuna.space.inference import SpaceInference
+from acro_optuna.space.rules import Rule
 from acro_optuna.space.search_space import SearchSpace, Suggested
 from acro_optuna.trials.note import Ticket, read_note
 from acro_optuna.trials.objectives import Objectives
@@ -31,11 +32,12 @@ class Tracker:
         build: Callable[[SearchSpace], ACRO],
         objectives: Objectives,
         *,
+        rules: Sequence[Rule] = (),
         instances: bool = False,
         batches: bool = False,
     ) -> None:
         self.changes = Changes()
-        self.inference = SpaceInference()
+        self.inference = SpaceInference(rules)
         self.finished: list[FinishedTrial] = []  # it only grows
         self.running: dict[int, RunningTrial] = {}
         self._build, self._objectives, self._instances = build, objectives, instances

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from acro_optuna.related.digest import Digest
-from acro_optuna.space.search_space import Params, SearchSpace
+from acro_optuna.space.search_space import SearchSpace
 from acro_optuna.trials.objectives import Objectives
 
-Pairs = list[tuple[Params, float | dict[str, float]]]
+Pairs = list[tuple[dict[str, Any], float | dict[str, float]]]
 
 
 class Translation:
@@ -57,10 +57,10 @@ class Translation:
         return pairs
 
 
-def _encode(params: dict[str, Any], space: SearchSpace) -> Params:
+def _encode(params: dict[str, Any], space: SearchSpace) -> dict[str, Any]:
     encoded = {}
     for name in params.keys() & space.dimensions.keys():
         dimension = space.dimensions[name]
         if (code := dimension.scale.foreign_code(params[name])) is not None:
             encoded[name] = dimension.scale.position(code) if dimension.relative else code
-    return encoded
+    return space.to_optimizer(encoded)

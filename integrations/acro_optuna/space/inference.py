@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,6 +11,7 @@ from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
 from acro_optuna.space.conditions import Condition, Presence, can_switch
+from acro_optuna.space.rules import Rule
 from acro_optuna.space.scale import Scale
 from acro_optuna.space.search_space import Dimension, SearchSpace, Suggested
 from acro_optuna.trials.note import read_note
@@ -46,7 +47,8 @@ class Range:
 
 
 class SpaceInference:
-    def __init__(self) -> None:
+    def __init__(self, rules: Sequence[Rule] = ()) -> None:
+        self._rules, self._ruled = rules, {name for rule in rules for name in rule.names}
         self._space = SearchSpace({})
         self._ranges: dict[str, Range] = {}
         self._presence = Presence()
@@ -113,7 +115,8 @@ class SpaceInference:
         return not whole or space.is_whole(suggested)
 
     def _is_constant(self, name: str) -> bool:
-        return self._ranges[name].scale.size == 1 and not self._ranges[name].changed
+        known = self._ranges[name]
+        return known.scale.size == 1 and not known.changed and name not in self._ruled
 
     def pin(self, values: Mapping[str, Any], withheld: Set[str]) -> None:
         """Hold parameters at these values, or else at their last ones, and free all others."""
@@ -128,7 +131,7 @@ class SpaceInference:
     def space(self) -> SearchSpace:
         """The space that fits what has been read. It is the same object until it changes."""
         if self._surprised:
-            space, self._surprised = SearchSpace(self._dimensions()), False
+            space, self._surprised = SearchSpace(self._dimensions(), self._rules), False
             if not space.same_as(self._space):
                 self._space = space
             self._late = [name for name, d in space.dimensions.items() if self._is_late(name, d)]
@@ -138,13 +141,26 @@ class SpaceInference:
         """The parameters that the user has added to the objective since the study began."""
         return {name for name in self._late if self._presence.having[name].bit_count() >= PATIENCE}
 
-    def is_explored(self) -> bool:
-        """Whether a trial has completed, and no untried choice may still bring new parameters."""
+    @property
+    def names(self) -> Set[str]:
+        """Of all parameters that any trial has had."""
+        return self._ranges.keys()
+
+    @property
+    def any_complete(self) -> bool:
+        return bool(self._presence.complete)
+
+    def is_explored(self, *, numbers: bool) -> bool:
+        """Whether a trial has completed, and no untried choice may still bring new parameters.
+
+        With `numbers`, a number that has few values counts as a choice.
+        """
         presence = self._presence
-        return bool(presence.complete) and all(
+        return self.any_complete and all(
             sum(bool(trials & presence.trained) for trials in presence.at[name].values())
-            >= len(known.scale.choices)
+            >= known.scale.size
             for name, known in self._ranges.items()
+            if known.switch and (numbers or known.scale.choices)
         )
 
     def _is_late(self, name: str, dimension: Dimension) -> bool:
@@ -174,14 +190,14 @@ class SpaceInference:
         return dimensions
 
     def _dimension(self, name: str) -> Dimension:
-        known = self._ranges[name]
+        known, ruled = self._ranges[name], name in self._ruled
         if known.dependent and not known.scale.choices:
-            return Dimension(known.scale, relative=True)
-        dimension = Dimension(known.scale, pinned=self._pinned.get(name))
+            return Dimension(known.scale, relative=True, ruled=ruled)
+        dimension = Dimension(known.scale, pinned=self._pinned.get(name), ruled=ruled)
         try:
             dimension.parameter()
         except ValueError:  # more than the optimizer takes, such as a range that overflows a float
-            return Dimension(known.scale, relative=True)
+            return Dimension(known.scale, relative=True, ruled=ruled)
         return dimension
 
     def _has_vanished(self, name: str) -> bool:

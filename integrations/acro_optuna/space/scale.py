@@ -56,6 +56,11 @@ class Scale:
     def code(self, value: Any) -> float:
         return self.distribution.to_internal_repr(value) if self.choices else value
 
+    def index(self, choice: Any) -> float:
+        """As `code`, but it tells a choice from an earlier one that compares equal."""
+        same = (index for index, other in enumerate(self.choices) if other is choice)
+        return next(same, self.code(choice))
+
     def foreign_code(self, value: Any) -> float | None:
         """The code for a value of another study. It may be out of range. None if there is none."""
         if self.choices:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,10 +12,11 @@ from optuna.distributions import BaseDistribution
 from acro_asktell import Categorical, Float, Int
 from acro_optuna.chance import chance
 from acro_optuna.space.conditions import Condition
+from acro_optuna.space.rules import Rule
 from acro_optuna.space.scale import Scale
 
 Parameter = Float | Int | Categorical
-Params = dict[str, float]  # a point as the optimizer has it
+Params = dict[str, float]  # a point in a search space: codes, and positions if relative
 
 
 class Suggested(NamedTuple):
@@ -23,6 +24,9 @@ class Suggested(NamedTuple):
 
     codes: dict[str, float]
     scales: dict[str, Scale]
+
+    def values(self) -> dict[str, Any]:
+        return {name: self.scales[name].value(code) for name, code in self.codes.items()}
 
 
 NOTHING = Suggested({}, {})
@@ -36,11 +40,19 @@ class Dimension:
     relative: bool = False
     condition: Condition | None = None
     pinned: float | None = None  # the code at which another sampler holds it
+    ruled: bool = False  # whether a rule names it
 
-    def parameter(self) -> Parameter:
-        scale, when = self.scale, self.condition and {self.condition.parent: self.condition.codes}
+    @property
+    def by_value(self) -> bool:
+        """Whether the optimizer is given the choices themselves, for the sake of a rule."""
+        return self.ruled and bool(self.scale.choices) and self.pinned is None and not self.relative
+
+    def parameter(self, when: Mapping[str, Any] | None = None) -> Parameter:
+        scale = self.scale
         if self.relative:
             return Float(0.0, 1.0, when=when)
+        if self.by_value:
+            return Categorical(scale.choices, when=when)
         if scale.choices:
             codes = range(scale.size) if self.pinned is None else [self.pinned]
             return Categorical(codes, when=when)
@@ -73,18 +85,41 @@ class Dimension:
 
 
 class SearchSpace:
-    def __init__(self, dimensions: Mapping[str, Dimension]) -> None:
+    def __init__(self, dimensions: Mapping[str, Dimension], rules: Sequence[Rule] = ()) -> None:
         self.dimensions = dict(sorted(dimensions.items()))
-        self.parameters = {
-            name: dimension.parameter() for name, dimension in self.dimensions.items()
+        self._by_value = {name: d.scale for name, d in self.dimensions.items() if d.by_value}
+        self.parameters = {n: d.parameter(self._when(d)) for n, d in self.dimensions.items()}
+        # The optimizer can keep to a rule only if it sees the true values of all that it names.
+        seen = {
+            name
+            for name, d in self.dimensions.items()
+            if d.by_value or not (d.relative or d.scale.choices)
         }
+        self.rules = [rule for rule in rules if rule.names <= seen]
         self.conditions = {n: d.condition for n, d in self.dimensions.items() if d.condition}
         self.relative = {name for name, d in self.dimensions.items() if d.relative}
         self.finite = all(dimension.scale.size for dimension in self.dimensions.values())
-        # A relative parameter waits for `sample_independent`, which is told its range.
+        # The others wait for `sample_independent`, which is told the range and the values so far.
         self.distributions: dict[str, BaseDistribution] = {
-            name: d.scale.distribution for name, d in self.dimensions.items() if not d.relative
+            name: d.scale.distribution
+            for name, d in self.dimensions.items()
+            if not (d.relative or d.ruled)
         }
+
+    def _when(self, dimension: Dimension) -> dict[str, Any] | None:
+        if dimension.condition is None:
+            return None
+        parent, codes = dimension.condition
+        scale = self._by_value.get(parent)
+        return {parent: [scale.value(code) for code in codes] if scale else codes}
+
+    def to_optimizer(self, params: Params) -> dict[str, Any]:
+        scales = self._by_value
+        return params | {n: scales[n].value(params[n]) for n in scales.keys() & params.keys()}
+
+    def from_optimizer(self, params: dict[str, Any]) -> Params:
+        scales = self._by_value
+        return params | {n: scales[n].index(params[n]) for n in scales.keys() & params.keys()}
 
     def encode(self, suggested: Suggested) -> Params:
         point = {}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence, Set
 from typing import Any
 
+from optuna.distributions import BaseDistribution
 from optuna.study import Study
 from optuna.trial import FrozenTrial
 
@@ -16,6 +17,13 @@ def stored_trials(study: Study) -> list[FrozenTrial]:
 
 def store_attribute(study: Study, trial: FrozenTrial, key: str, value: Any) -> None:
     study._storage.set_trial_system_attr(trial._trial_id, key, value)
+
+
+def store_parameter(
+    study: Study, trial: FrozenTrial, name: str, distribution: BaseDistribution, value: Any
+) -> None:
+    code = distribution.to_internal_repr(value)
+    study._storage.set_trial_param(trial._trial_id, name, code, distribution)
 
 
 class Changes:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial
@@ -12,24 +12,25 @@ from optuna.trial import FrozenTrial
 from acro_optuna.observations.learner import Learner
 from acro_optuna.observations.tracker import Tracker
 from acro_optuna.related.openings import Openings
+from acro_optuna.space.rules import Rule
 from acro_optuna.space.scale import Scale
-from acro_optuna.space.search_space import Params, SearchSpace, Suggested
+from acro_optuna.space.search_space import SearchSpace, Suggested
 from acro_optuna.trials.fixed import fixed_by_trial
 from acro_optuna.trials.note import Note, read_note
+from acro_optuna.values.obedience import Obedience
+from acro_optuna.values.proposal import NO_PROPOSAL, Proposal
 from acro_optuna.values.repeats import Repeats
 from acro_optuna.values.spread import spread
 
 RIVALS = 256  # the latest trials, among which a clash of proposals is looked for
 
 
-class Proposal(NamedTuple):
-    space: SearchSpace
-    params: Params
-
-
 class Proposer:
-    def __init__(self, tracker: Tracker, seed: int, openings: Openings, noisy: bool) -> None:
+    def __init__(
+        self, tracker: Tracker, seed: int, openings: Openings, rules: Sequence[Rule], noisy: bool
+    ) -> None:
         self._tracker, self._seed, self._openings = tracker, seed, openings
+        self._obedience = Obedience(rules, seed)
         self._repeats = None if noisy else Repeats(tracker)  # under noise, a repeat may pay
         self._offers: dict[int, SearchSpace] = {}
         self._proposals: dict[int, Proposal] = {}
@@ -58,14 +59,16 @@ class Proposer:
         self._tracker.inference.pin(held, withheld)
         learner = self._tracker.learner()
         note = self._ask(learner, trial, held) if learner else None
-        return {name: self.value(trial, name, wanted[name]) for name in wanted}, note
+        return {name: self.value(trial, name, wanted[name], held) for name in wanted}, note
 
     def _ask(self, learner: Learner, trial: FrozenTrial, held: Mapping[str, Any]) -> Note:
         number, space, fixed = trial.number, learner.space, fixed_by_trial(trial)
         params, ticket = learner.ask(number)
         filled = space.fill(params, self._seed, number)  # in case a condition is wrong
-        changes = self._repeats.avoid(filled, space, {**held, **fixed}) if self._repeats else {}
-        self._proposals[number] = Proposal(space, filled | changes)
+        ruled = space.decode({n: params[n] for n in self._obedience.names & params.keys()})
+        unmoved = {**ruled.values(), **held, **fixed}
+        changes = self._repeats.avoid(filled, space, unmoved) if self._repeats else {}
+        self._proposals[number] = Proposal(space, filled | changes, params)
         params = params | changes
         proposed = space.decode(params)
         if fixed:  # the reaction is not what decides this point
@@ -73,17 +76,26 @@ class Proposer:
         self._tracker.expect(number, proposed, ticket)
         return Note(ticket, _twins(proposed), zlib.crc32(ascii(sorted(params.items())).encode()))
 
-    def value(self, trial: FrozenTrial, name: str, distribution: BaseDistribution) -> Any:
+    def value(
+        self, trial: FrozenTrial, name: str, distribution: BaseDistribution, held: Mapping[str, Any]
+    ) -> Any:
         """The trial's proposal for a parameter, or else a good or a well spread value."""
-        proposal = self._proposals.get(trial.number)
-        dimension = proposal.space.dimensions.get(name) if proposal else None
-        if proposal is None or dimension is None:
-            scale = Scale(distribution)
-            code = self._openings.code(trial, name, scale, 0 if proposal else trial.number)
-            return scale.value(spread(self._seed, trial, name, scale) if code is None else code)
-        known = dimension.scale
-        scale = known if distribution is known.distribution else Scale(distribution)
-        return scale.value(dimension.decode(proposal.params[name], scale))
+        proposal = self._proposals.get(trial.number, NO_PROPOSAL)
+        if dimension := proposal.space.dimensions.get(name):
+            known = dimension.scale
+            scale = known if distribution is known.distribution else Scale(distribution)
+            wanted = scale.value(dimension.decode(proposal.params[name], scale))
+        else:
+            scale, skip = Scale(distribution), trial.number if proposal is NO_PROPOSAL else 0
+            code = self._openings.code(trial, name, scale, skip)
+            wanted = scale.value(spread(self._seed, trial, name, scale) if code is None else code)
+        if name not in self._obedience.names:
+            return wanted
+        value = self._obedience.value(trial, held, proposal, name, scale, wanted)
+        unforeseen = value is not wanted and self._obedience.hides(proposal.space, name)
+        if unforeseen and dimension and (learner := self._tracker.learner()):
+            learner.refuse(trial.number)
+        return value
 
     # Two processes that propose at the same moment.
 
