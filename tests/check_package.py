@@ -29,7 +29,7 @@ optimizer = nevergrad.optimizers.registry["ACRO"](2, 60)
 assert optimizer.minimize(lambda x: (x - 1) @ (x - 1)).loss < 0.01
 """
 # What these need beyond the library's own extras is light: no database, cluster or model.
-SUITE = "auto catalyst reactor space cli test_optimizer.py test_history.py test_checkpoint.py"
+SUITE = "auto catalyst reactor space cli test_optimizer.py test_history.py storage/test_checkpoint.py"
 SUITE += " test_plot.py optuna_sampler/test_sampler.py"
 CEC_TESTS = "tests/cli/test_bench.py"
 
@@ -63,13 +63,13 @@ def main(oldest, newest, scratch):
     run(tools / "python", "-c", ADAPTERS, cwd=scratch)
 
     # At first without `cec`, whose packages would raise NumPy above our own lowest version.
-    extras = ["--extra", "optuna", "--extra", "nevergrad", "--extra", "plot"]
+    extras = ["--extra", "optuna", "--extra", "nevergrad", "--extra", "plot", "--extra", "xlsx"]
     for python, resolution in (oldest, "lowest-direct"), (newest, "highest"):
         tools = environment(python, scratch / resolution)
         install = [*UV, "pip", "install", "--python", tools.parent, "--compile-bytecode"]
         needs = ["--resolution", resolution, "-r", ROOT / "pyproject.toml", *extras]
         run(*install, *needs, cwd=scratch)
-        run(*install, wheel, "pytest", "hypothesis", cwd=scratch)
+        run(*install, wheel, "pytest", "hypothesis", "moocore", cwd=scratch)
         run(tools / "python", "-c", ADAPTERS, cwd=scratch)
         pytest = [tools / "python", "-m", "pytest", "-q"]
         run(*pytest, f"--ignore={CEC_TESTS}", *(f"tests/{t}" for t in SUITE.split()), cwd=ROOT)

@@ -14,9 +14,7 @@ from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.catalyst.models.belief import NORMAL_WIDTH, Belief
 from acro_asktell.catalyst.models.constraint import ConstraintModel, fit_constraint
 from acro_asktell.catalyst.models.failure import FailureModel
-from acro_asktell.catalyst.models.features import Features
 from acro_asktell.catalyst.models.related import as_trends, trusts
-from acro_asktell.catalyst.models.screening import screen
 from acro_asktell.catalyst.models.warp import violations
 from acro_asktell.catalyst.scores.normal import log_cdf
 from acro_asktell.observations.pareto import on_front
@@ -38,7 +36,7 @@ class Advice(NamedTuple):
 class Answers:
     def __init__(self, vessel: Vessel, knowledge: Knowledge, library: Library) -> None:
         self._vessel, self._knowledge, self._library = vessel, knowledge, library
-        self._space, self._objectives = vessel.space, range(vessel.task.objectives.count)
+        self._space, self._objectives = vessel.space, range(vessel.setup.objectives.count)
         self._beliefs: dict[tuple[int, int], Belief] = {}
 
     def _valued(self, objective: int) -> Evidence:
@@ -66,14 +64,13 @@ class Answers:
                 if told.count < FEWEST or not free.any():
                     return self._belief(-1, objective)
             told = told.take(representatives(told.losses[:, [objective]], BEST, SAMPLED))
-            used = screen(told, free, self._vessel.constants.model_parameters, None)
             sources = self._knowledge.sources
             self._beliefs[family, objective] = Belief(
-                Features(self._space, told.points, used),
+                self._vessel.setup.features(told, free),
                 told,
                 objective,
                 as_trends(sources, trusts(sources, told, objective), objective),
-                self._vessel.task.noisy,
+                self._vessel.setup.noisy,
             )
         return self._beliefs[family, objective]
 
@@ -103,8 +100,7 @@ class Answers:
         told, columns = self._knowledge.told, self._vessel.contents.memory.constraints
         rows = np.linspace(0, told.count - 1, min(told.count, BEST + SAMPLED)).astype(int)
         told = told._replace(constraints=told.constraints[:, :columns]).take(rows)
-        used = screen(told, self._space.levels > 0, self._vessel.constants.model_parameters, None)
-        features, points = Features(self._space, told.points, used), told.points
+        features, points = self._vessel.setup.features(told), told.points
         return (
             FailureModel(features, points, told.failed) if told.failed.any() else None,
             [fit_constraint(features, points, t, None) for t in violations(told).values()],
@@ -136,7 +132,7 @@ class Answers:
         if min(self._valued(i).count for i in self._objectives) >= FEWEST:
             believed = np.stack([self._ask("mean", tried.points, i) for i in self._objectives], 1)
             value, low, high = believed.transpose(2, 0, 1)
-            if tried.count == told.count and np.isinf(half).all() and not self._vessel.task.noisy:
+            if tried.count == told.count and np.isinf(half).all() and not self._vessel.setup.noisy:
                 # Nothing speaks of noise, so a result stands unless the model rules it out.
                 means = np.maximum(means, 2 * low - high)
                 intervals = np.stack([means, np.minimum(low, means), np.maximum(high, means)], 2)

@@ -90,17 +90,22 @@ class Constants:
     clearance: float = 0.02
     clearance_results: int = 60
     exact_objectives: int = 3  # with more, each ask weighs them at random and models the one sum
+    refit_all: int = 30  # from this many results on, the objectives take turns at being refitted
+    front_step: float = 0.15  # a front is wide, so the step does not shrink
+    front_exploration: float = 1.0
     scored_front: int = 30  # members of the front against which a gain is measured
     corner_margin: float = 0.1  # of the results' range: where hypervolume ends, past the worst
     front_linear: float = 0.8  # share of the front over which a warp stays linear
 
+    X_leads: bool = True
     # Learning curves.
     finished_curves: int = 3  # before any is stopped
     stopped_curves: int = 200  # the latest, which get a forecast
-    hope: float = 2.0  # a curve goes on while this many deviations would take it to the front
+    hope: float = 1.0  # a curve goes on while this many deviations would take it to the front
     reliability: float = 0.15  # and while early values correlate less than this with the results
-    first_rung: int = 1
-    forecast_doubt: float = 0.55  # the share of its deviation that a forecast has in the model
+    drought: float = 6.0  # after this many times a rung's cost with no curve past it, hope doubles
+    first_rung: int = 2
+    forecast_doubt: float = 0.25  # the share of its deviation that a forecast has in the model
     forecast_margin: float = 0.3  # in deviations: how far it stays behind the best, at least
 
     # The long run: its epochs. Lengths and patience are in results per parameter.

@@ -9,9 +9,7 @@ import numpy as np
 from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.evidence import UNCOUNTED, Evidence, Mask
 from acro_asktell.catalyst.models.curve import CurveModel
-from acro_asktell.catalyst.models.features import Features
 from acro_asktell.catalyst.models.related import SourceModel
-from acro_asktell.catalyst.models.screening import screen
 from acro_asktell.observations.objectives import LOSS_LIMIT
 from acro_asktell.observations.source import Source, representatives
 from acro_asktell.space import Array
@@ -26,7 +24,7 @@ class Library:
 
     @cached_property
     def related(self) -> list[SourceModel]:
-        return [SourceModel(self._vessel.space, source) for source in self._vessel.task.related]
+        return [SourceModel(self._vessel.space, source) for source in self._vessel.setup.related]
 
     def former(self, results: Evidence) -> SourceModel:
         """The model of this study as it was before a parameter was added."""
@@ -79,7 +77,7 @@ class Knowledge:
 
     def _with_limits(self, told: Evidence) -> Evidence:
         """To the search, an objective's limit is one more constraint."""
-        limits = np.array(self._vessel.task.objectives.limits)
+        limits = np.array(self._vessel.setup.objectives.limits)
         limited = np.isfinite(limits) & (len(limits) > 1)
         if not limited.any():
             return told
@@ -98,7 +96,7 @@ class Knowledge:
 
     def losses_of(self, curve: Array, objective: int) -> Array:
         """One objective's finite reports, as rows of (step, loss)."""
-        losses = curve[:, 1 + objective] * self._vessel.task.objectives.signs[objective]
+        losses = curve[:, 1 + objective] * self._vessel.setup.objectives.signs[objective]
         rows = np.column_stack([curve[:, 0], np.clip(losses, -LOSS_LIMIT, LOSS_LIMIT)])
         return np.asarray(rows[np.isfinite(losses)])
 
@@ -113,11 +111,7 @@ class Knowledge:
             told, curves = self._with_curves(told.take(rows), objective)
             results = np.where(told.stopped, np.nan, told.losses[:, objective])
             if not np.isnan(results).all():
-                space = self._vessel.space
-                used = screen(
-                    told, np.ones(space.size, bool), self._constants.model_parameters, None
-                )
-                features = Features(space, told.points, used)
+                features = self._vessel.setup.features(told)
                 self._curves[objective] = CurveModel(features, told.points, curves, results)
         return self._curves[objective]
 

@@ -93,10 +93,13 @@ def any_points(space: Space, region: Region | None, count: int, rng: np.random.G
 
 
 def is_used_up(space: Space, region: Region | None, taken: Taken) -> bool:
-    fewest = (region.size or 1) if region else space.fewest_points
-    if len(taken.told) + len(taken.held) < fewest:
+    count = len(taken.told) + len(taken.held)
+    if region is None:
+        rng = np.random.default_rng(0)
+        return count >= space.fewest_points and any_free(space, None, taken, rng) is None
+    if count < (region.size or 1) or (listing := region.listing()) is None:
         return False
-    return any_free(space, region, taken, np.random.default_rng(0)) is None
+    return count >= len(listing) and first_free(space, taken, listing) is None
 
 
 def _distinct(space: Space, count: int, rng: np.random.Generator) -> Array:

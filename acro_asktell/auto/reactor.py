@@ -15,9 +15,10 @@ from acro_asktell.auto.long.schedule import first_epoch, handover
 from acro_asktell.auto.long.state import LongState
 from acro_asktell.auto.memory import Memory
 from acro_asktell.auto.novelty import Taken, any_free, any_points, is_used_up, point_key
-from acro_asktell.auto.short.regime import ShortRun, ShortState
+from acro_asktell.auto.short.regime import ShortRun
+from acro_asktell.auto.short.state import ShortState
 from acro_asktell.auto.stopping import Stopping
-from acro_asktell.auto.vessel import Contents, Task, Vessel
+from acro_asktell.auto.vessel import Contents, Setup, Vessel
 from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.observations.curve import Curve
 from acro_asktell.observations.observation import Observation
@@ -33,28 +34,31 @@ KEPT = 64  # of the best results, when the memory drops its older half
 
 @stored("contents short long")
 @dataclass(slots=True)
-class State:
+class AutoState:
     contents: Contents
     short: ShortState
     long: LongState | None = None
 
 
 class CatalysedReactor:
-    def __init__(self, task: Task) -> None:
-        self._task, self._space, self._seed = task, task.space, task.seed
-        self._handover = handover(task)
-        contents = Contents(Memory.empty(task.space.size, task.objectives.count))
-        self._vessel = Vessel(task, contents)
+    def __init__(self, setup: Setup) -> None:
+        self._setup, self._space, self._seed = setup, setup.space, setup.seed
+        self._handover = handover(setup)
+        contents = Contents(Memory.empty(setup.space.size, setup.objectives.count))
+        self._vessel = Vessel(setup, contents)
         self.guard = self._vessel.guard
         self._library = Library(self._vessel)
-        self.state = State(contents, ShortState(task.constants.first_step))
+        step = (
+            setup.constants.front_step if setup.objectives.count > 1 else setup.constants.first_step
+        )
+        self.state = AutoState(contents, ShortState(step))
 
     @property
-    def state(self) -> State:
+    def state(self) -> AutoState:
         return self._state
 
     @state.setter
-    def state(self, state: State) -> None:
+    def state(self, state: AutoState) -> None:
         vessel, self._state = self._vessel, state
         self._contents = vessel.contents = state.contents
         self._regime: LongRun | ShortRun = (
@@ -99,15 +103,15 @@ class CatalysedReactor:
     @property
     def exhausted(self) -> bool:
         taken = self._contents.taken
-        return taken.repeating or is_used_up(self._space, self._task.region, taken)
+        return taken.repeating or is_used_up(self._space, self._setup.region, taken)
 
     def propose(self, id: int) -> tuple[Ticket, Array]:
         ticket, structure = self._regime.propose(id)
         if structure is None:  # every product was taken
             rng = generator(self._seed, id, RESERVE)
-            structure = any_free(self._space, self._task.region, self._contents.taken, rng)
+            structure = any_free(self._space, self._setup.region, self._contents.taken, rng)
             if structure is None:
-                structure = any_points(self._space, self._task.region, 1, rng)[0]
+                structure = any_points(self._space, self._setup.region, 1, rng)[0]
         structure = structure.copy()  # a view would keep all the other products alive
         self.expect(id, ticket, structure)
         return ticket, structure
@@ -126,7 +130,7 @@ class CatalysedReactor:
         self._take(product)
         if contents.memory.is_full:
             self._forget()
-        contents.memory.add(product, told, self._task.objectives)
+        contents.memory.add(product, told, self._setup.objectives)
         contents.told += 1
         contents.informed += product.loss == product.loss
         if told.basis == "stopped":  # only the short run has forecasts to put in their place
@@ -150,7 +154,7 @@ class CatalysedReactor:
 
     def _is_outdated(self, champion: Product, product: Product) -> bool:
         """Whether this is the first result with a parameter that the user has added."""
-        if self._task.objectives.count > 1 or not math.isnan(
+        if self._setup.objectives.count > 1 or not math.isnan(
             champion.structure.dot(champion.structure)
         ):
             return False
@@ -170,25 +174,25 @@ class CatalysedReactor:
         for best in self._vessel.ranked()[:1]:
             loss = best.potential
             contents.champion = Product(best.id, NO_TICKET, best.structure, loss, loss)
-        self.state = State(contents, ShortState(self._task.constants.first_step))
+        self.state = AutoState(contents, ShortState(self._setup.constants.first_step))
 
     def _take(self, product: Product) -> None:
         taken = self._contents.taken
         if (key := taken.let_go(product.id)) is None:
             key = point_key(self._space, product.structure)
         # Rounds follow the results and not the asks, so that a replay arrives at the same one.
-        if key in taken.told and is_used_up(self._space, self._task.region, Taken(taken.told)):
+        if key in taken.told and is_used_up(self._space, self._setup.region, Taken(taken.told)):
             taken.told, taken.repeating = set(), True
         taken.told.add(key)
 
     def _hand_over(self) -> None:
         """Found the first large population on the best results so far, and keep all in view."""
-        contents, constants = self._contents, self._task.constants
-        (epoch, count), evidence = first_epoch(self._task, contents.told), self._know().told
+        contents, constants = self._contents, self._setup.constants
+        (epoch, count), evidence = first_epoch(self._setup, contents.told), self._know().told
         heirs = evidence.take(evidence.counted)
         heirs = heirs.take(np.argsort(heirs.losses[:, 0], kind="stable")[:count])
         self._vessel.refound(heirs)
         if heirs.count:
             epoch.note(contents.told, heirs.losses.item(0), heirs.count)
         long = LongState(epoch, first_rates(constants))
-        self.state = State(contents, ShortState(constants.first_step), long)
+        self.state = AutoState(contents, ShortState(constants.first_step), long)

@@ -27,16 +27,18 @@ class Stopping:
         self._verdicts: dict[int, tuple[object, bool]] = {}  # by candidate, with what each rests on
 
     def should_stop(self, id: int, structure: Array, curve: Curve) -> bool:
-        count = self._vessel.task.objectives.count
+        count = self._vessel.setup.objectives.count
         if not self._ready or not len(self._results):
             return False
         state = curve.restarts, self._rungs(curve.steps[-1])
+        if curve.steps[-1] >= max((ladder[-1] for ladder in self._ladders or ()), default=0):
+            return False  # nothing is left to save, or nothing is known of so long a training
         if id not in self._verdicts or self._verdicts[id][0] != state:
             self._verdicts[id] = state, False  # it stands if a model fails
             with self._vessel.guard():
                 outline = curve.outline()
                 hopes = np.array([self._hope(structure, outline, i) for i in range(count)])
-                limits = np.array(self._vessel.task.objectives.limits) if count > 1 else np.inf
+                limits = np.array(self._vessel.setup.objectives.limits) if count > 1 else np.inf
                 hopeless = dominates(self._results, hopes).any() or (hopes > limits).any()
                 self._verdicts[id] = state, bool(hopeless)
         return self._verdicts[id][1]
@@ -46,16 +48,30 @@ class Stopping:
         if self._ladders is None:
             self._ladders = []
             with self._vessel.guard():
-                models = map(self._knowledge.curve_model, range(self._vessel.task.objectives.count))
+                models = map(
+                    self._knowledge.curve_model, range(self._vessel.setup.objectives.count)
+                )
                 self._ladders = [model.rungs.tolist() for model in models if model]
         return [bisect_right(ladder, step) for ladder in self._ladders]
+
+    def _drought(self, rungs: Array, rung: int) -> float:
+        """The steps spent since a curve last got past this rung, in units of what that costs.
+
+        A forecast learns only from curves that go on, so one that stops them all must give way.
+        """
+        goal, spent = rungs[min(rung + 1, len(rungs) - 1)], 0.0
+        for curve in reversed(self._vessel.contents.memory.curves.values()):
+            if curve[-1, 0] >= goal:
+                break
+            spent += curve[-1, 0] - rungs[0] + 1
+        return float(spent / (goal - rungs[0] + 1) / self._vessel.constants.drought)
 
     def _hope(self, structure: Array, outline: Array, objective: int) -> float:
         """The lowest loss that can fairly be expected."""
         constants, model = self._vessel.constants, self._knowledge.curve_model(objective)
         curve = self._knowledge.losses_of(outline, objective)
         if model is None or not len(curve):
-            several = self._vessel.task.objectives.count > 1
+            several = self._vessel.setup.objectives.count > 1
             return self._answers.hope(structure, objective) if several else -np.inf
         rung, last = model.rung(curve[-1, 0]), len(model.rungs) - 1
         if (
@@ -63,7 +79,11 @@ class Stopping:
             or model.reliability(rung) < constants.reliability
         ):
             return -np.inf
-        if rung == last and self._vessel.task.objectives.count == 1:
-            return -np.inf  # nothing is left to save, or nothing is known of so long a training
+        if constants.X_leads and model.leads(curve):
+            return -np.inf
         mean, deviation = model(structure[None], [curve])
-        return float(model.warp.inverse(mean - constants.hope * deviation)[0])
+        return float(
+            model.warp.inverse(
+                mean - constants.hope * (1 + self._drought(model.rungs, rung)) * deviation
+            )[0]
+        )

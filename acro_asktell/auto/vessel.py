@@ -12,6 +12,8 @@ from acro_asktell.auto.memory import Memory
 from acro_asktell.auto.novelty import Taken
 from acro_asktell.catalyst.evidence import Evidence, Mask
 from acro_asktell.catalyst.guard import Guard
+from acro_asktell.catalyst.models.features import Features
+from acro_asktell.catalyst.models.screening import screen
 from acro_asktell.observations.objectives import Objectives
 from acro_asktell.observations.source import Source
 from acro_asktell.reactor.dice import throw
@@ -25,7 +27,7 @@ from acro_asktell.storage.records import stored
 
 
 @dataclass(frozen=True)
-class Task:
+class Setup:
     """What a search is given. None of it changes."""
 
     space: Space
@@ -36,6 +38,21 @@ class Task:
     constants: Constants
     related: list[Source]
     region: Region | None
+
+    def features(
+        self,
+        evidence: Evidence,
+        free: Mask | None = None,
+        lengths: Array | None = None,
+        pending: Array | None = None,
+    ) -> Features:
+        """The embedding for a model of these results, in which the `free` parameters may differ."""
+        free = self.space.levels > 0 if free is None else free
+        used = screen(evidence, free, self.constants.model_parameters, lengths)
+        points = evidence.points if pending is None else np.vstack([evidence.points, pending])
+        return Features(
+            self.space, points, used, extent=self.region.extent if self.region else None
+        )
 
 
 @stored("memory taken ledger told informed champion")
@@ -50,9 +67,9 @@ class Contents:
 
 
 class Vessel:
-    def __init__(self, task: Task, contents: Contents) -> None:
-        self.task, self.contents, self.guard = task, contents, Guard()
-        self.space, self.seed, self.constants = task.space, task.seed, task.constants
+    def __init__(self, setup: Setup, contents: Contents) -> None:
+        self.setup, self.contents, self.guard = setup, contents, Guard()
+        self.space, self.seed, self.constants = setup.space, setup.seed, setup.constants
 
     @cached_property
     def families(self) -> Families:
@@ -64,7 +81,7 @@ class Vessel:
 
     def allowed(self, structures: Array, rng: np.random.Generator) -> Array:
         """Points near the structures that the space and its rules allow."""
-        points, region = self.space.canonical(self.filled(structures, rng)), self.task.region
+        points, region = self.space.canonical(self.filled(structures, rng)), self.setup.region
         return region.project(points, points[:0], rng) if region else points
 
     def ranked(self) -> list[Molecule]:

@@ -44,10 +44,10 @@ class Catalysed:
         # Here, so that `import acro_asktell` stays quick.
         from acro_asktell.auto.constants import Constants
         from acro_asktell.auto.reactor import CatalysedReactor
-        from acro_asktell.auto.vessel import Task
+        from acro_asktell.auto.vessel import Setup
 
         constants = options.settings.get("constants") or Constants()
-        task = Task(
+        setup = Setup(
             space,
             objectives,
             options.seed,
@@ -57,7 +57,7 @@ class Catalysed:
             options.related,
             options.region,
         )
-        return CatalysedReactor(task)
+        return CatalysedReactor(setup)
 
 
 TABLE: dict[str, Published | Catalysed] = {

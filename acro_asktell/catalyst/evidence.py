@@ -62,6 +62,11 @@ class Evidence(NamedTuple):
             return True
         return bool((self.losses == self.losses[0]).all() and not (self.constraints > 0).any())
 
+    def on_plateau(self) -> Mask:
+        """The worst rows, if most are equally bad, as when most trainings learn nothing."""
+        worst = (self.losses == np.fmax.reduce(self.losses)).all(1)
+        return np.asarray(worst & (2 * worst.sum() > self.count))
+
     def incumbents(self) -> Mask:
         """The rows to improve on: those that count or, until there is one, feasible estimates."""
         if (counted := self.counted).any():

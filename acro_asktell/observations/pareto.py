@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from operator import gt
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,7 +11,7 @@ from acro_asktell.space import Array
 
 Mask = NDArray[np.bool_]
 
-EXACT_BOXES = 200_000  # a hypervolume that may need more boxes than this is estimated
+EXACT_BOXES = 20_000  # a hypervolume that may need more boxes than this is estimated
 DIRECTIONS = 4096  # of that estimate
 
 
@@ -52,25 +54,24 @@ def free_boxes(losses: Array, corner: Array) -> tuple[Array, Array]:
     The rows are met in the order of the last objective. Each closes the boxes that it cuts, and
     opens what is left of them in the other objectives.
     """
-    losses = losses[(losses < corner).all(1)]
-    size = len(corner)
-    lows, highs = np.full((1, size), -np.inf), corner[None].copy()
+    losses, last = losses[(losses < corner).all(1)], len(corner) - 1
+    opened: list[tuple[list[float], list[float]]] = [([-np.inf] * len(corner), corner.tolist())]
     closed = []
-    for row in losses[np.argsort(losses[:, -1], kind="stable")]:
-        cut = (highs[:, :-1] > row[:-1]).all(1)
-        low, high = lows[cut], highs[cut]
-        closed.append((low.copy(), np.minimum(high, np.append(corner[:-1], row[-1]))))
-        low[:, -1] = row[-1]
-        pieces = [(lows[~cut], highs[~cut])]
-        for i in range(size - 1):
-            below = low[:, i] < row[i]
-            pieces.append((low[below], high[below]))
-            pieces[-1][1][:, i] = row[i]
-            low[:, i] = np.maximum(low[:, i], row[i])
-        lows, highs = map(np.vstack, zip(*pieces, strict=True))
-    lows, highs = map(np.vstack, zip(*closed, (lows, highs), strict=True))
-    solid = (lows < highs).all(1)
-    return lows[solid], highs[solid]
+    for row in losses[np.argsort(losses[:, last], kind="stable")].tolist():
+        boxes, opened, head = opened, [], row[:last]
+        for low, high in boxes:
+            if not all(map(gt, high, head)):
+                opened.append((low, high))
+                continue
+            if low[last] < row[last]:
+                closed.append((low, [*high[:last], row[last]]))
+            low = [*low[:last], row[last]]
+            for i in range(last):
+                if low[i] < row[i]:
+                    opened.append((low, [*high[:i], row[i], *high[i + 1 :]]))
+                    low = [*low[:i], row[i], *low[i + 1 :]]
+    ends = np.array(closed + opened)
+    return ends[:, 0], ends[:, 1]
 
 
 def hypervolume(losses: Array, corner: Array) -> float:

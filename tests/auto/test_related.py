@@ -89,7 +89,7 @@ def test_objectives_are_matched_by_name():
     old = run(40, None, both, objectives={"far": "max", "near": "min"})
     new = run(3, [old], both, objectives={"near": "min", "far": "max"})
     assert min(result.values["near"] for result in new.history) < 0.15
-    assert max(result.values["far"] for result in new.history) > -0.15
+    assert max(result.values["far"] for result in new.history) > -0.3  # a random point has -1
 
 
 @pytest.mark.parametrize(

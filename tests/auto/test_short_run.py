@@ -82,9 +82,14 @@ def test_plateaus_are_descended():
     assert run(lambda c: float((np.round(c.x - 1) ** 2).sum()), 70).best.value == 0
 
 
-def test_noise_is_seen_through():
+def test_noise_is_fitted_and_seen_through():
     rng = np.random.default_rng(0)
-    assert bowl(run(lambda c: bowl(c.x) + rng.normal(0, 1), 70).best.x) < 2
+    opt = run(lambda c: bowl(c.x) + rng.normal(0, 1), 70)
+    assert bowl(opt.best.x) < 2
+    # A model that took the noise for the truth would promise the luckiest value again.
+    again = opt.predict(opt.best.x)
+    assert again.value > opt.best.value + 0.5
+    assert again.high - again.low > 1.5
 
 
 def test_the_search_leaves_a_region_that_fails():
@@ -188,7 +193,7 @@ def test_100_parameters_and_200_choices():
 
 @pytest.mark.parametrize("budget", [None, 400])
 @pytest.mark.parametrize("error", [np.linalg.LinAlgError, FloatingPointError])
-def test_a_failing_model_never_reaches_the_user(monkeypatch, error, budget):
+def test_a_failing_model_is_logged_once_and_the_search_goes_on(monkeypatch, caplog, error, budget):
     def fail(*args):
         raise error
 
@@ -196,6 +201,8 @@ def test_a_failing_model_never_reaches_the_user(monkeypatch, error, budget):
         monkeypatch.setattr(np.linalg, name, fail)
     opt = run(lambda c: bowl(c.x), 180, budget=budget)
     assert opt.best.value < min(result.value for result in opt.history[:5]) / 2
+    [record] = caplog.records
+    assert "could not be fitted" in record.message
 
 
 def test_a_far_excursion_on_an_unbounded_axis_does_not_blur_the_model():

@@ -4,7 +4,9 @@ from scipy import stats
 
 from acro_asktell import Categorical, Float
 from acro_asktell.catalyst.models import gaussian
+from acro_asktell.catalyst.models.failure import FailureModel
 from acro_asktell.catalyst.models.features import Features
+from acro_asktell.catalyst.models.objective import fit_objective
 from acro_asktell.catalyst.scores.normal import log_cdf, log_improvement
 from acro_asktell.space import Space
 
@@ -44,3 +46,51 @@ def test_an_untried_choice_is_as_far_as_any_other():
     points = space.canonical(np.array([[0.1], [0.4], [0.9]]))
     features = Features(space, points[:2])(points)
     assert np.linalg.norm(features[0] - features[1]) == np.linalg.norm(features[0] - features[2])
+
+
+def line(count=40, noise=0.0):
+    rng = np.random.default_rng(0)
+    x = rng.random((count, 2))
+    return Features(Space([(0, 1)] * 2), x), x, 1000 + 50 * x[:, 0] + rng.normal(0, noise, count)
+
+
+def test_a_model_answers_in_the_users_units_and_its_fit_changes_nothing():
+    features, x, losses = line()
+    first = fit_objective(features, x, losses)
+    before = first.fit.hyperparameters.copy(), x.copy(), losses.copy()
+    model = fit_objective(features, x, losses, start=first.fit)
+    assert model.losses(model(np.array([[0.5, 0.5]])).mean) == pytest.approx(1025, abs=0.5)
+    assert all(map(np.array_equal, before, (first.fit.hyperparameters, x, losses)))
+
+
+@pytest.mark.parametrize(("error", "expected"), [(0.0, 1045), (500.0, 1025)])
+def test_noise_may_differ_by_result(error, expected):
+    features, x, losses = line()
+    x[:20], losses[:20], errors = 0.5, 1045, np.append(np.full(20, error), np.zeros(20))
+    model = fit_objective(features, x, losses, errors)
+    assert model.losses(model(x[:1]).mean) == pytest.approx(expected, abs=1.5)
+
+
+def test_the_warp_that_suits_the_losses_is_chosen():
+    features, x, straight = line()
+    steep = np.exp(8 * x[:, 0])
+    shares = [fit_objective(features, x, losses).fit.linear_share for losses in (steep, straight)]
+    assert shares == [0.2, 0.8]
+
+
+def test_a_trend_carries_a_shape_that_few_results_could_not_show():
+    def wave(points):
+        return np.sin(25 * points[:, :1])
+
+    features, x, _ = line(12)
+    model, others = fit_objective(features, x, 7 * wave(x)[:, 0], trends=wave), line(200)[1]
+    assert np.corrcoef(model(others).mean, wave(others)[:, 0])[0, 1] > 0.95
+
+
+def test_a_sharp_edge_of_failures_is_drawn_and_random_failures_have_none():
+    features, x, _ = line(100)
+    sides = np.array([[0.55, 0.5], [0.65, 0.5]])
+    works, fails = np.exp(FailureModel(features, x, x[:, 0] > 0.6)(sides))
+    assert fails < 0.1 < 0.9 < works
+    flaky = FailureModel(features, x, np.random.default_rng(1).random(100) < 0.3)
+    assert np.exp(flaky(x)) == pytest.approx(0.7, abs=0.15)

@@ -39,13 +39,18 @@ def distinct(points):
         (dict.fromkeys("abcde", Int(0, 100)), SUM, (10, 40, 0, 30, 20)),
         (CUBE, "1 <= a + b + c <= 1.000002", (0.2, 0.5, 0.3, 0.7, 0.4, 0.6)),
         (
+            CUBE,
+            " and ".join(f"{name} > 0.9" for name in CUBE),
+            (0.92, 0.97, 0.95, 0.93, 0.98, 0.94),
+        ),
+        (
             dict.fromkeys("ab", Float(0, 1)),
             "(a - 0.3) ** 2 + (b - 0.7) ** 2 <= 3.2e-7",
             (0.3002, 0.6998),
         ),
         (dict.fromkeys("ab", Int(1, 50_000)), "a % 1024 == 0 and b % 1000 == 0", (8192, 31_000)),
     ],
-    ids=["grid mixture", "slab", "disc", "multiples"],
+    ids=["grid mixture", "slab", "corner", "disc", "multiples"],
 )
 def test_a_tiny_region_is_searched_well(space, rule, best):
     loss = distance_to(*best)

@@ -136,6 +136,6 @@ class LongRun:
     def _decompose(self, number: int) -> None:
         state = self._state
         self._contents.ledger.empty()
-        state.epoch = next_epoch(self._vessel.task, self._contents.told, number)
+        state.epoch = next_epoch(self._vessel.setup, self._contents.told, number)
         state.rates, state.descent = first_rates(self._constants), Descent()
         state.former, state.planned, state.verdicts, state.slopes = [], [], [], None

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from acro_asktell.auto.vessel import Task
+from acro_asktell.auto.vessel import Setup
 from acro_asktell.storage.records import stored
 
 
-def handover(task: Task) -> float:
+def handover(setup: Setup) -> float:
     """How many results the short run takes. It alone serves all but plain searches."""
-    space, budget, constants = task.space, task.budget, task.constants
-    if task.objectives.count > 1 or task.noisy or task.region:
+    space, budget, constants = setup.space, setup.budget, setup.constants
+    if setup.objectives.count > 1 or setup.noisy or setup.region:
         return math.inf
     coarse = bool(space.conditions) or bool(
         (space.categorical | ((space.levels > 1) & (space.levels < constants.coarse_levels))).any()
@@ -58,8 +58,8 @@ class Epoch:
         return told > self.start + self.length and told - self.gained > self.patience
 
 
-def next_epoch(task: Task, told: int, number: int) -> Epoch:
-    dimensions, budget, constants = task.space.size, task.budget, task.constants
+def next_epoch(setup: Setup, told: int, number: int) -> Epoch:
+    dimensions, budget, constants = setup.space.size, setup.budget, setup.constants
     if budget is None or told >= budget:
         length = max(constants.first_length * dimensions, (constants.length_growth - 1) * told)
     elif number == 1 and budget > constants.probed_budget * dimensions:
@@ -77,10 +77,10 @@ def next_epoch(task: Task, told: int, number: int) -> Epoch:
     )
 
 
-def first_epoch(task: Task, told: int) -> tuple[Epoch, int]:
+def first_epoch(setup: Setup, told: int) -> tuple[Epoch, int]:
     """The epoch that follows the short run, and how many of its results become molecules."""
-    epoch, constants = next_epoch(task, told, 1), task.constants
-    if task.budget and task.budget - told > constants.fresh_start * task.space.size:
+    epoch, constants = next_epoch(setup, told, 1), setup.constants
+    if setup.budget and setup.budget - told > constants.fresh_start * setup.space.size:
         return epoch, 0  # they crowd into one basin, which is a poor start for so long a run
     epoch.start, epoch.length = 0, epoch.length + told
     epoch.size = max(epoch.size // 2, constants.first_size)  # a smaller one descends faster

@@ -7,18 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acro_asktell.auto.vessel import Task
+from acro_asktell.auto.vessel import Setup
 from acro_asktell.catalyst.evidence import Evidence, Mask, Rows
 from acro_asktell.catalyst.models.constraint import ConstraintModel, fit_constraint
 from acro_asktell.catalyst.models.failure import FailureModel
-from acro_asktell.catalyst.models.features import Features, squared_distances
+from acro_asktell.catalyst.models.features import squared_distances
 from acro_asktell.catalyst.models.gaussian import Normal
 from acro_asktell.catalyst.models.kernel import Distances
 from acro_asktell.catalyst.models.objective import Fit, ObjectiveModel, fit_objective
 from acro_asktell.catalyst.models.related import SourceModel, as_trends, trusts
-from acro_asktell.catalyst.models.screening import screen
-from acro_asktell.catalyst.models.warp import front_warp, violations
-from acro_asktell.catalyst.scores.hypervolume import HypervolumeGain
+from acro_asktell.catalyst.models.warp import violations
+from acro_asktell.catalyst.scores.hypervolume import HypervolumeGain, front_ruler
 from acro_asktell.catalyst.scores.improvement import (
     feasibility,
     improvement,
@@ -32,7 +31,7 @@ RULED_OUT = 1e6  # the score that a point loses by being known, or beyond a loca
 
 
 @dataclass(frozen=True)
-class Brief:
+class Request:
     """What one ask's models are fitted to, and what is wanted of them."""
 
     evidence: Evidence
@@ -48,30 +47,29 @@ class Brief:
 class Acquisition:
     """Scores points; higher is better. `fits` is where the next ask's models may start."""
 
-    def __init__(self, task: Task, brief: Brief, starts: dict[str, Fit]) -> None:
-        self._task, self._space, self._constants = task, task.space, task.constants
-        self._brief, self._starts = brief, starts
+    def __init__(self, setup: Setup, request: Request, starts: dict[str, Fit]) -> None:
+        self._setup, self._space, self._constants = setup, setup.space, setup.constants
+        self._request, self._starts = request, starts
         self.fits: dict[str, Fit] = {}
-        constants, evidence, pending = task.constants, brief.evidence, brief.pending
+        constants, evidence, pending = setup.constants, request.evidence, request.pending
         lengths = starts["loss 0"].hyperparameters[:-2] if "loss 0" in starts else None
         self._relevance: Array = (
-            brief.free.astype(float) if lengths is None else np.nan_to_num(np.exp(-2 * lengths))
+            request.free.astype(float) if lengths is None else np.nan_to_num(np.exp(-2 * lengths))
         )
         self._reach = np.inf
-        window = constants.local_window if brief.local else constants.window
+        window = constants.local_window if request.local else constants.window
         seen = (
             evidence.take(self._window(evidence, window)) if evidence.count > window else evidence
         )
         if len(pending) > constants.open_window:
             pending = pending[np.argsort(self._distances(pending))[: constants.open_window]]
         points = np.vstack([seen.points, pending])
-        used = screen(seen, brief.free, constants.model_parameters, lengths)
-        self._features = Features(task.space, points, used)
+        self._features = setup.features(seen, request.free, lengths, pending)
         self._visited = Distances(self._features(points))
         self._constraints = list(self._fit_constraints(seen))
         # An open candidate counts as a failure, as it may have crashed its worker. Those of a
         # healthy study are few and scattered among its results, and so they repel little.
-        failed = np.append(seen.failed, np.ones(len(pending), bool))
+        failed = np.append(seen.failed | seen.on_plateau(), np.ones(len(pending), bool))
         self._failure = FailureModel(self._features, points, failed) if failed.any() else None
         lately = evidence.failed[-constants.caution_window :].sum()
         self._caution = constants.caution * max(lately - 1, 0) ** 2
@@ -82,12 +80,12 @@ class Acquisition:
             self._fit_objectives(seen, pending)
 
     def _distances(self, points: Array) -> Array:
-        return squared_distances(self._space, points, self._brief.centre, self._relevance)
+        return squared_distances(self._space, points, self._request.centre, self._relevance)
 
     def _window(self, evidence: Evidence, size: int) -> Rows:
         distances = self._distances(evidence.points)
         order = np.argsort(distances, kind="stable")
-        if self._brief.local:
+        if self._request.local:
             self._reach = self._constants.local_reach * distances[order[size - 1]]
             return order[:size]
         near = int(size * (1 - self._constants.far_share))
@@ -101,25 +99,24 @@ class Acquisition:
             yield model
 
     def _fit_objectives(self, seen: Evidence, pending: Array) -> None:
-        brief, noisy = self._brief, self._task.noisy
-        evidence = brief.evidence
+        request, noisy = self._request, self._setup.noisy
+        evidence = request.evidence
         varying = np.flatnonzero(np.fmin.reduce(seen.losses) < np.fmax.reduce(seen.losses))
         front = evidence.losses[evidence.leaders()]
         if len(varying) > 1:
-            front = np.vstack([front, brief.rivals])
-        for i in varying.tolist():
+            front = np.vstack([front, request.rivals])
+        for place, i in enumerate(varying.tolist()):
             told, name = seen.take(~np.isnan(seen.losses[:, i])), f"loss {i}"
-            trends = warp = None
-            if brief.sources:
-                trends = as_trends(brief.sources, trusts(brief.sources, seen, i), i)
-            if len(varying) > 1:
-                warp = front_warp(told.losses[:, i], front[:, i], self._constants.front_linear)
+            trends = None
+            if request.sources:
+                trends = as_trends(request.sources, trusts(request.sources, seen, i), i)
             model = fit_objective(
                 *(self._features, told.points, told.losses[:, i], told.errors[:, i]),
                 start=self._starts.get(name),
                 trends=trends,
                 noisy=noisy,
-                warp=warp,
+                refit=seen.count < self._constants.refit_all
+                or (evidence.count - place) % len(varying) == 0,
             )
             self.fits[name] = model.fit
             self._objectives.append(model)
@@ -149,22 +146,28 @@ class Acquisition:
     def _hypervolume_gain(self, front: Array) -> HypervolumeGain:
         seen = [model.posterior.sample.targets for model in self._objectives]
         corner = np.array([t.max() + self._constants.corner_margin * np.ptp(t) for t in seen])
+        rulers = [
+            front_ruler(m, f, self._constants.front_linear)
+            for m, f in zip(self._objectives, front.T, strict=True)
+        ]
         most = self._constants.scored_front * (4 if len(corner) == 2 else 1)
         if len(front) > most:  # those around the centre, where the products are, and the ends
-            here = np.array([model(self._brief.centre[None]).mean[0] for model in self._objectives])
+            here = np.array(
+                [model(self._request.centre[None]).mean[0] for model in self._objectives]
+            )
             distances = np.where(np.isinf(crowding(front)), 0, np.abs(front - here).sum(1))
             front = front[np.argsort(distances)[:most]]
-        return HypervolumeGain(front, corner)
+        return HypervolumeGain(front, corner, rulers)
 
     def __call__(self, points: Array) -> Array:
-        space, noisy = self._space, self._task.noisy
+        space, noisy = self._space, self._setup.noisy
         on_grid = space.discrete.all() and not noisy
         predictions = []
         for model in self._objectives:
             mean, deviation = model(points)
             if on_grid:  # what the model calls noise belongs to each new cell, and can be won
                 deviation = np.sqrt(deviation**2 + model.posterior.noise)
-            predictions.append(Normal(mean, deviation * self._brief.exploration))
+            predictions.append(Normal(mean, deviation * self._request.exploration))
         if self._gain:
             scores = self._gain(predictions)
         elif predictions:
@@ -182,7 +185,7 @@ class Acquisition:
             scores = (
                 softened(scores) + self._constants.failure_weight * works + self._caution * risky
             )
-        if on_grid and len(self._features.axes) >= self._brief.free.sum():
+        if on_grid and len(self._features.axes) >= self._request.free.sum():
             scores -= RULED_OUT * (self._visited(self._features(points)).min(1) < 1e-12)
         if space.unbounded.any():  # or a parameter that does not matter would drift off
             away = np.abs(points[:, space.unbounded] - 0.5)

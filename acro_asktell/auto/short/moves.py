@@ -11,7 +11,7 @@ from acro_asktell.space import Array
 from acro_asktell.space.families import Family
 
 
-class Moves:
+class FamilyMoves:
     def __init__(
         self, vessel: Vessel, family: Family, evidence: Evidence, rng: np.random.Generator
     ) -> None:
@@ -20,7 +20,7 @@ class Moves:
 
     def finish(self, structures: Array) -> Array:
         """The nearest points of the family that the space and its rules allow."""
-        vessel, region = self._vessel, self._vessel.task.region
+        vessel, region = self._vessel, self._vessel.setup.region
         structures = vessel.families.enter(
             self._family, vessel.filled(structures, self._rng), self._rng
         )
@@ -35,13 +35,13 @@ class Moves:
         return np.asarray(structures[np.array(inside, bool)])
 
     def anywhere(self, count: int) -> Array:
-        if region := self._vessel.task.region:
+        if region := self._vessel.setup.region:
             return self._own(region.sample(count * len(self._vessel.families.members), self._rng))
         return self.finish(self._rng.random((count, self._space.size)))
 
     def design(self, position: int, count: int, known: Array) -> Array:
         """One point of a Latin hypercube, and then some others in case it is taken."""
-        if self._vessel.task.region:
+        if self._vessel.setup.region:
             return self.lonely(known)
         size, width = self._space.size, self._constants.design_width
         strata = generator(self._vessel.seed, 0, DESIGN).random((count, size)).argsort(0)
@@ -88,6 +88,8 @@ class Moves:
         lengths = step * np.exp(constants.step_scatter * rng.standard_normal((count, 1)))
         if space.unbounded.any():  # the further out, the longer the stride
             lengths = lengths * np.where(space.unbounded, np.maximum(4 * np.abs(start - 0.5), 1), 1)
+        if region := self._vessel.setup.region:
+            lengths = lengths * region.extent[1]
         lengths = np.maximum(lengths, constants.grid_step / space.levels)
         moved = start + lengths * rng.standard_normal(shape)
         if space.categorical.any():

@@ -34,7 +34,7 @@ class Population:
             structures = np.array([product.structure, *(m.structure for m in molecules)])
             own, *labels = self._vessel.families.label(structures)
             molecules = [m for m, label in zip(molecules, labels, strict=True) if label == own]
-        if self._vessel.task.objectives.count > 1:
+        if self._vessel.setup.objectives.count > 1:
             return self._join_front(molecules, product)
         if not molecules:
             if product.energy is not None:
@@ -78,7 +78,7 @@ class Population:
 
     def _join_front(self, molecules: list[Molecule], product: Product) -> bool:
         told, ledger = self._contents.memory.last(), self._contents.ledger
-        newcomer, limits = told.losses[-1], self._vessel.task.objectives.limits
+        newcomer, limits = told.losses[-1], self._vessel.setup.objectives.limits
         rows = np.flatnonzero(np.isin(told.ids[:-1], [m.id for m in molecules]))
         if (
             product.energy is None

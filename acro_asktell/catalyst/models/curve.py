@@ -26,6 +26,9 @@ LINEAR_SHARE = 0.25
 # Prior variances in a link, as shares of its scale: of the weights of the value and the last gain,
 # of a smooth function of the parameters, and of noise. The scale itself is learned.
 LINEAR, SMOOTH, NOISE = 0.3, 1.0, 0.15
+OWN = False
+SHAPE = 1.0
+SHAPE_LENGTH = 0.5
 PRIOR_SCALE = 0.1
 LENGTH = 0.4  # of that function, times the root of the number of parameters
 
@@ -52,19 +55,32 @@ class CurveModel:
         finished = [curve for curve, whole in zip(curves, done, strict=True) if whole]
         self._features, self.rungs = features, _rungs(finished)
         self._length = LENGTH * np.sqrt(len(np.unique(features.axes)))
-        self.warp = replace(warp := fit_warp(results[done], LINEAR_SHARE), cap=np.inf)
+        self.warp = replace(fit_warp(results[done], LINEAR_SHARE), cap=np.inf)
         self._sign, self._running_best = _reading(finished, self.warp(results[done]))
         table = self._at_rungs(curves, done)
-        warp = fit_warp(table[done, -1], LINEAR_SHARE)
-        self._curve_warp = replace(warp, cap=min(warp.unit * SPREAD_LIMIT, 1e300))
-        table = self._curve_warp(table)
-        self._unit = float(table[done, -1].std()) or 1.0
-        table /= self._unit
-        self._centre = table[done, -1].mean()
-        table -= self._centre
+        self._best = table[done][results[done].argmin()]
+        self._warps = [
+            replace(warp, cap=min(warp.unit * SPREAD_LIMIT, 1e300))
+            for warp in (
+                fit_warp(table[done, k if OWN else -1], LINEAR_SHARE)
+                for k in range(len(self.rungs))
+            )
+        ]
+        ends = self._warps[-1](table[done, -1])
+        self._unit, self._centre = float(ends.std()) or 1.0, ends.mean()
+        table = self._warped(table)
         placed = features(points) / self._length
         self._links = [self._learn(table, placed, k) for k in range(len(self.rungs) - 1)]
         self._line = _line(table[done, -1], self.warp(results[done]))
+
+    def _warped(self, table: Array) -> Array:
+        columns = [warp(column) for warp, column in zip(self._warps, table.T, strict=True)]
+        return np.asarray((np.column_stack(columns) - self._centre) / self._unit)
+
+    def leads(self, curve: Array) -> bool:
+        """Whether a curve is ahead of the best result's, at its last rung."""
+        rung = self.rung(curve[-1, 0])
+        return bool(self._at_rungs([curve], np.zeros(1, bool))[0, rung] < self._best[rung])
 
     def rung(self, step: float) -> int:
         """The last rung that a curve has reached at this step, or -1."""
@@ -90,7 +106,7 @@ class CurveModel:
         rows = reached[np.argsort(table[reached, rung + 1], kind="stable")[:LINK_CURVES]]
         curves, points = _state(table[rows], rung), Distances(placed[rows])
         gains = table[rows, rung + 1] - table[rows, rung]
-        covariance = 1 + LINEAR * curves @ curves.T + SMOOTH * matern(points(placed[rows]))
+        covariance = _kernel(curves, curves, points(placed[rows]))
         inverse = np.linalg.inv(covariance + NOISE * np.eye(len(rows)))
         weights: Array = inverse @ gains
         scale = (gains @ weights + PRIOR_SCALE) / (len(rows) + 1)
@@ -98,13 +114,13 @@ class CurveModel:
 
     def __call__(self, points: Array, curves: list[Array]) -> Normal:
         table = self._at_rungs(curves, np.zeros(len(curves), bool))
-        table = self._curve_warp(table) / self._unit - self._centre
+        table = self._warped(table)
         placed, variance = self._features(points) / self._length, np.zeros(len(curves))
         for rung, link in enumerate(self._links):
             if (rows := np.isnan(table[:, rung + 1])).any():
                 state = _state(table[rows], rung)
-                k = 1 + LINEAR * state @ link.curves.T + SMOOTH * matern(link.points(placed[rows]))
-                prior = 1 + LINEAR * (state * state).sum(1) + SMOOTH + NOISE
+                k = _kernel(state, link.curves, link.points(placed[rows]))
+                prior = 1 + LINEAR * (state * state).sum(1) + SMOOTH + SHAPE + NOISE
                 variance[rows] += link.scale * (prior - (k @ link.inverse * k).sum(1))
                 table[rows, rung + 1] = table[rows, rung] + k @ link.weights
         slope, offset, residual, _ = self._line
@@ -133,6 +149,11 @@ def _reading(finished: list[Array], results: Array) -> tuple[float, bool]:
         return round(_pearson(warped, results), 9)
 
     return max([(1.0, False), (1.0, True), (-1.0, False), (-1.0, True)], key=agreement)
+
+
+def _kernel(states: Array, known: Array, squares: Array) -> Array:
+    shapes = matern(Distances(known / SHAPE_LENGTH)(states / SHAPE_LENGTH))
+    return np.asarray(1 + LINEAR * states @ known.T + SHAPE * shapes + SMOOTH * matern(squares))
 
 
 def _state(table: Array, rung: int) -> Array:

@@ -21,8 +21,16 @@ class Features:
     """
 
     def __init__(
-        self, space: Space, known: Array, used: Mask | None = None, *, compress: bool = True
+        self,
+        space: Space,
+        known: Array,
+        used: Mask | None = None,
+        *,
+        compress: bool = True,
+        extent: tuple[Array, Array] | None = None,
     ) -> None:
+        whole: tuple[Array, Array] = np.full(space.size, 0.5), np.ones(space.size)
+        self._middle, self._width = extent or whole
         used = np.ones(space.size, bool) if used is None else used
         numbers, optional = used & ~space.categorical, np.asarray(np.isnan(known).any(0))
         self._plain = np.flatnonzero(numbers & ~optional)
@@ -42,7 +50,7 @@ class Features:
         return np.fmax(np.floor(points[:, self._choices] * self._counts), -1)
 
     def __call__(self, points: Array) -> Array:
-        centred = points - 0.5
+        centred = (points - self._middle) / self._width
         if self._open.size:
             centred[:, self._open] = np.arcsinh(2 * centred[:, self._open]) / 2
         columns = [centred[:, self._plain]]

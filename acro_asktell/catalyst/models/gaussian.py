@@ -67,7 +67,9 @@ def _trend(trends: Array) -> Array:
     return np.asarray(TREND_WEIGHT * trends.sum(1) / np.sqrt(trends.shape[1]))
 
 
-def fit(sample: Sample, size: int, start: Array | None, noisy: bool = False) -> Posterior:
+def fit(
+    sample: Sample, size: int, start: Array | None, noisy: bool = False, steps: int = 1
+) -> Posterior:
     """`start` is what an earlier fit to a like sample found, in a space of `size` parameters.
 
     A length scale is NaN for a parameter that has no feature.
@@ -78,7 +80,7 @@ def fit(sample: Sample, size: int, start: Array | None, noisy: bool = False) -> 
     medians, deviations = np.array(priors).T
     places, prior = np.append(used, [size, size + 1]), np.log(medians)
     theta = prior if start is None else np.where(np.isnan(start[places]), prior, start[places])
-    for _ in range(COLD_STEPS if start is None else 1):
+    for _ in range(COLD_STEPS if start is None else steps):
         theta = _newton_step(theta, prior, deviations**-2.0, replace(sample, axes=axes))
     hyperparameters = np.full(size + 2, np.nan)
     hyperparameters[places] = theta

@@ -66,11 +66,11 @@ def fit_objective(
     start: Fit | None = None,
     trends: Trends | None = None,
     noisy: bool = False,
-    warp: Warp | None = None,
+    refit: bool = True,
 ) -> ObjectiveModel:
-    """Without a `warp`, each fit also chooses the one for the next."""
+    """Each fit chooses the warp for the next. Without `refit`, `start` is kept."""
     share = start.linear_share if start else LINEAR_SHARES[1]
-    used = warp or _warp(losses, share, noisy)
+    used = _warp(losses, share, noisy)
     y, noise = used(losses), np.zeros(len(losses))
     centre, spread = float(y.mean()), float(y.std()) or 1.0
     if errors is not None and not np.isnan(errors).all():  # they pass through by the warp's slope
@@ -83,8 +83,8 @@ def fit_objective(
         trends(points) if trends else None,
     )
     hyperparameters = start.hyperparameters if start else None
-    posterior = gaussian.fit(sample, points.shape[1], hyperparameters, noisy)
-    if warp is None and y.any():
+    posterior = gaussian.fit(sample, points.shape[1], hyperparameters, noisy, int(refit))
+    if refit and y.any():
         share = min(
             LINEAR_SHARES, key=lambda s: _misfit(posterior, losses, _warp(losses, s, noisy))
         )

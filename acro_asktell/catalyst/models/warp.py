@@ -12,7 +12,6 @@ from acro_asktell.space import Array
 SPREAD_LIMIT = 1e6  # a value this many typical spreads away is an outlier
 OUTLIER = 2.0  # which counts as this many times the worst ordinary one
 ABSURD = 1e30  # a gap this many times the smallest is a penalty, however many share it
-LEAST_LINEAR, FRONT_STRETCH = 0.1, 2.0
 
 
 @dataclass(frozen=True)
@@ -47,13 +46,6 @@ def fit_warp(losses: Array, share: float, stretch: float = 1.0) -> Warp:
     unit = quantile(positive[positive / ABSURD < positive.min()], share) * stretch
     ordinary = gaps[gaps / SPREAD_LIMIT < unit]
     return Warp(lowest, unit, max(float(ordinary.max()), unit) * OUTLIER)
-
-
-def front_warp(losses: Array, front: Array, share: float) -> Warp:
-    """A warp that is nearly linear over a `share` of the front, since volume is measured there."""
-    warp = fit_warp(losses, LEAST_LINEAR)
-    unit = min(max(warp.unit, FRONT_STRETCH * (quantile(front, share) - warp.lowest)), warp.cap)
-    return Warp(warp.lowest, unit, warp.cap)
 
 
 def scalarized(evidence: Evidence, rng: np.random.Generator) -> Evidence:

@@ -1,0 +1,190 @@
+"""The making of one candidate: a family's turn, a reaction's products, and the models' pick."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import islice
+
+import numpy as np
+
+from acro_asktell.auto.novelty import Taken, first_free
+from acro_asktell.auto.short.acquisition import RULED_OUT, Acquisition, Request
+from acro_asktell.auto.short.moves import FamilyMoves
+from acro_asktell.auto.short.opening import favourites, former_bests
+from acro_asktell.auto.short.population import Population
+from acro_asktell.auto.short.reactions import Reaction, choose
+from acro_asktell.auto.short.state import ShortState
+from acro_asktell.auto.short.turns import Turn, turns
+from acro_asktell.auto.vessel import Vessel
+from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.catalyst.models.related import SourceModel
+from acro_asktell.catalyst.models.warp import scalarized
+from acro_asktell.reactor.protocol import (
+    DECOMPOSITION,
+    INITIAL,
+    Ticket,
+)
+from acro_asktell.space import Array
+
+
+class Ask:
+    def __init__(
+        self,
+        vessel: Vessel,
+        state: ShortState,
+        evidence: Evidence,
+        sources: list[SourceModel],
+        id: int,
+        rng: np.random.Generator,
+    ) -> None:
+        self._vessel, self._space, self._constants = vessel, vessel.space, vessel.constants
+        self._state, self._sources, self._id, self._rng = state, sources, id, rng
+        self._population = Population(vessel)
+        latest = islice(reversed(vessel.contents.taken.open.values()), 2 * vessel.constants.window)
+        self._evidence = evidence
+        self._pending = np.reshape([entry.structure for entry in latest], (-1, vessel.space.size))
+
+    def propose(self) -> tuple[Ticket, Array | None]:
+        vessel, begun = self._vessel, self._evidence.count + len(self._pending)
+        if vessel.setup.related and begun < self._constants.related_bests:
+            with vessel.guard():
+                bests = former_bests(self._sources, begun % vessel.setup.objectives.count)
+                points = vessel.allowed(bests, self._rng)
+                points = favourites(self._sources, points, self._evidence, begun)
+                if (found := first_free(self._space, vessel.contents.taken, points)) is not None:
+                    return Ticket(INITIAL), found
+        for turn in turns(vessel, self._evidence, self._pending, self._rng):
+            ticket, found = self._take_turn(turn)
+            if found is not None:
+                return ticket, found
+        return ticket, None
+
+    def _take_turn(self, turn: Turn) -> tuple[Ticket, Array | None]:
+        vessel, evidence, taken = self._vessel, turn.evidence, self._vessel.contents.taken
+        moves, constants = FamilyMoves(vessel, turn.family, evidence, self._rng), self._constants
+        known, ticket = np.vstack([evidence.points, turn.pending]), Ticket(INITIAL)
+        if len(known) < (size := self._design_size(turn)):
+            alone = len(vessel.families.members) == 1
+            products = moves.design(self._id if alone else len(known), size, known)
+        elif evidence.is_flat() or not turn.family.free.any():
+            products = moves.lonely(known)
+            taken = Taken() if vessel.setup.noisy and not turn.family.free.any() else taken
+        else:
+            reaction = choose(vessel, turn, self._rng)
+            ticket = reaction.ticket
+            blind = (
+                reaction.kind == DECOMPOSITION
+                and not evidence.failed[-constants.caution_window :].any()
+            )
+            if blind and self._rng.random() < constants.lonely_share:
+                products = moves.lonely(known)
+            else:
+                products = self._react(turn, reaction, moves)
+                taken = Taken(held=taken.held) if vessel.setup.noisy else taken
+        return ticket, first_free(self._space, taken, products)
+
+    def _design_size(self, turn: Turn) -> int:
+        constants = self._constants
+        if len(self._vessel.families.members) > 1:
+            return constants.family_design
+        if self._sources:
+            return constants.related_bests + constants.related_design
+        return int(np.clip(self._space.size + 1, *constants.design_limits))
+
+    def _react(self, turn: Turn, reaction: Reaction, moves: FamilyMoves) -> Array:
+        """The products and their refinements, best first; as they came, if a model fails."""
+        constants, evidence = self._constants, reaction.evidence
+        several = self._vessel.setup.objectives.count > 1
+        starts = evidence.points[evidence.order()[: constants.refined]]
+        if several and reaction.reactants:
+            starts = reaction.reactants[0].structure[None]
+        if not constants.catalyst:
+            return self._products(turn, reaction, moves, starts)
+        with self._vessel.guard():
+            acquisition = self._acquisition(turn, reaction, starts[0])
+            repeats = acquisition.believed[: constants.refined]
+            starts = repeats if len(repeats) and not several else starts
+            products = np.vstack([self._products(turn, reaction, moves, starts), repeats])
+
+            def score(points: Array) -> Array:
+                return acquisition(points) - RULED_OUT * self._is_crowded(points, turn, reaction)
+
+            return self._refine(score, products, moves) if len(products) else products
+        return self._products(turn, reaction, moves, starts)
+
+    def _acquisition(self, turn: Turn, reaction: Reaction, centre: Array) -> Acquisition:
+        constants, evidence, sources = self._constants, reaction.evidence, self._sources
+        roaming, several = reaction.kind == DECOMPOSITION, evidence.losses.shape[1] > 1
+        local = (
+            evidence.count > (2 * constants.window if several else constants.local_window)
+            and not (roaming or turn.trailing or self._vessel.setup.noisy)
+            and self._rng.random() < constants.local_share
+        )
+        rivals = evidence.losses[:0]
+        if evidence.losses.shape[1] > constants.exact_objectives:
+            evidence, sources = scalarized(evidence, self._rng), []
+            centre = evidence.points[evidence.order()[0]]
+        elif evidence.count < self._evidence.count and not turn.trailing:
+            rivals = self._evidence.losses[self._evidence.leaders()]
+        exploration = constants.front_exploration if several else constants.exploration
+        if roaming or turn.trailing:
+            exploration = constants.trailing_exploration
+        request = Request(
+            evidence, turn.pending, sources, turn.family.free, centre, local, exploration, rivals
+        )
+        scout = reaction.scouting and not roaming
+        view = f"{turn.position} {'scout' if scout else 'local' if local else 'whole'}"
+        starts = self._state.fits.pop(view, {})  # so that one which makes a model fail is dropped
+        acquisition = Acquisition(self._vessel.setup, request, starts)
+        self._state.fits[view] = starts | acquisition.fits
+        return acquisition
+
+    def _products(self, turn: Turn, reaction: Reaction, moves: FamilyMoves, starts: Array) -> Array:
+        constants, rng, count = self._constants, self._rng, self._constants.products
+        start = starts[min(rng.geometric(constants.leader_share), len(starts)) - 1]
+        step = self._state.step
+        if reaction.scouting or not reaction.reactants:
+            step = constants.first_step
+        elif turn.trailing or rng.random() < constants.long_share:
+            step = constants.long_step
+        if reaction.kind == DECOMPOSITION:
+            return moves.anywhere(count)
+        if len(reaction.reactants) == 2:
+            return moves.mix(start, reaction.reactants[1].structure, step)
+        parents = np.tile(start, (count, 1))
+        if len(turn.molecules) > 1 and self._vessel.setup.objectives.count > 1:
+            front = np.array([molecule.structure for molecule in turn.molecules])
+            share = min((constants.window / reaction.evidence.count) ** 2, 1)  # that a model sees
+            near = np.argsort(self._population.apart(front, start))[: int(share * len(front)) + 3]
+            parents = front[rng.choice(near, count)]
+        if self._sources:
+            bests = former_bests(self._sources, int(rng.integers(self._evidence.losses.shape[1])))
+            bests = bests[rng.integers(len(bests), size=count // 5)]
+            parents[: len(bests)] = np.where(np.isnan(bests), start, bests)
+        products = moves.shake(parents, step)
+        if not reaction.reactants:  # nothing has counted yet, so anywhere may be as good
+            products = np.vstack([products[::2], moves.anywhere(count // 2)])
+        return products
+
+    def _is_crowded(self, points: Array, turn: Turn, reaction: Reaction) -> Array:
+        """1 for a point next to an open candidate, or in the basin that a decomposition leaves."""
+        constants, crowded = self._constants, np.zeros(len(points))
+        if reaction.kind == DECOMPOSITION:
+            crowded += self._population.apart(points, reaction.reactants[0].structure) < 1
+        radius = (
+            constants.clearance * min(constants.clearance_results / turn.evidence.count, 1) ** 2
+        )
+        for waiting in turn.pending[: constants.open_window]:
+            crowded += ~(np.abs(points - waiting) > radius).any(1)
+        return np.minimum(crowded, 1)
+
+    def _refine(
+        self, score: Callable[[Array], Array], products: Array, moves: FamilyMoves
+    ) -> Array:
+        constants, scores = self._constants, score(products)
+        for share in constants.refinements:
+            best = np.argsort(-scores)[: constants.refined]
+            leaders = products[best[self._rng.integers(len(best), size=constants.products // 2)]]
+            nearby = moves.shake(leaders, self._state.step * share, constants.refinement_share)
+            products, scores = np.vstack([products, nearby]), np.append(scores, score(nearby))
+        return products[np.argsort(-scores)]
