@@ -9,7 +9,7 @@ from acro_asktell.campaign.insight import Prediction, Recommendation
 from acro_asktell.campaign.snapshot import Snapshot
 from acro_asktell.campaign.variants import VARIANTS
 from acro_asktell.minimize import minimize
-from acro_asktell.optimizer import ACRO
+from acro_asktell.optimizer import ACRO, rule_names
 from acro_asktell.running.outcome import Outcome
 from acro_asktell.space import Categorical, Float, Int
 
@@ -27,6 +27,7 @@ __all__ = [
     "Result",
     "Snapshot",
     "minimize",
+    "rule_names",
 ]
 
 # A pickle names a class by its module, so a module that has moved stays reachable by its old name.

@@ -496,6 +496,13 @@ class ACRO:
         return self._campaign.point(known.id, NO_TICKET, values)
 
 
+def rule_names(rules: Sequence[str]) -> list[set[str]]:
+    """The parameters that each rule names. It checks their syntax, and needs no space."""
+    from acro_asktell.space import region  # here, so that importing stays quick
+
+    return region.rule_names(rules)
+
+
 def _opened(study: Any) -> Campaign | None:
     """The campaign behind a checkpoint's path, an outcome or an optimizer."""
     if isinstance(study, str | os.PathLike):

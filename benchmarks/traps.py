@@ -78,13 +78,12 @@ def edge(make, seed, product=False):
         return params["batch"] * params.get("length", 128) / 128
 
     def objective(trial):
-        loss = bowl(point(trial, 2), seed) / 4
         trial.suggest_int("batch", 1, 256)
         if product:
             trial.suggest_int("length", 16, 512)
         if (size := size_of(trial.params)) > 64:
             raise ArithmeticError
-        return loss - size / 64
+        return bowl(point(trial, 2), seed) / 4 - size / 64
 
     study = run(make(seed=seed), objective, 100)
     return [late_failures(study), size_of(study.best_params)]

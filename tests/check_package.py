@@ -29,7 +29,9 @@ optimizer = nevergrad.optimizers.registry["ACRO"](2, 60)
 assert optimizer.minimize(lambda x: (x - 1) @ (x - 1)).loss < 0.01
 """
 # What these need beyond the library's own extras is light: no database, cluster or model.
-SUITE = "auto catalyst reactor space cli test_optimizer.py test_history.py storage/test_checkpoint.py"
+SUITE = (
+    "auto catalyst reactor space cli test_optimizer.py test_history.py storage/test_checkpoint.py"
+)
 SUITE += " test_plot.py optuna_sampler/test_sampler.py"
 CEC_TESTS = "tests/cli/test_bench.py"
 

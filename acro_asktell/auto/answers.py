@@ -23,7 +23,7 @@ from acro_asktell.space import Array
 
 FEWEST = 5  # results with a value, from which a model answers
 BEST, SAMPLED = 120, 130  # results in such a model: the best, and an even sample of the others
-CAUTION = 0.5  # a recommendation has the best mean after adding this share of its interval's half
+CAUTION = 0.6  # a recommendation has the best mean after adding this share of its interval's half
 SAMPLES = 512  # random points, over which importance is measured and a gain is sought
 
 

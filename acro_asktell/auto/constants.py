@@ -24,7 +24,8 @@ class Constants:
     design_limits: tuple[int, int] = (5, 7)  # points: one more than there are parameters
     family_design: int = 3  # the same in each of several families
     related_bests: int = 3  # points that were good in earlier studies, which come first
-    related_design: int = 2  # and the design that follows them
+    related_design: int = 2  # and the design that follows them, while one is trusted
+    related_share: float = 0.5  # of reactions have some products near those studies' bests
     # The share of a continuous range that the design covers. In many dimensions a random point
     # lies near some wall, and further from almost everything than a central one.
     design_width: float = 0.55
@@ -90,22 +91,23 @@ class Constants:
     clearance: float = 0.02
     clearance_results: int = 60
     exact_objectives: int = 3  # with more, each ask weighs them at random and models the one sum
-    refit_all: int = 30  # from this many results on, the objectives take turns at being refitted
+    refit_all: int = (
+        40  # results; from then on, an objective is refitted at every other ask at most
+    )
     front_step: float = 0.15  # a front is wide, so the step does not shrink
     front_exploration: float = 1.0
     scored_front: int = 30  # members of the front against which a gain is measured
     corner_margin: float = 0.1  # of the results' range: where hypervolume ends, past the worst
     front_linear: float = 0.8  # share of the front over which a warp stays linear
 
-    X_leads: bool = True
     # Learning curves.
     finished_curves: int = 3  # before any is stopped
     stopped_curves: int = 200  # the latest, which get a forecast
-    hope: float = 1.0  # a curve goes on while this many deviations would take it to the front
+    hope: float = 1.2  # a curve goes on while this many deviations would take it to the front
     reliability: float = 0.15  # and while early values correlate less than this with the results
     drought: float = 6.0  # after this many times a rung's cost with no curve past it, hope doubles
     first_rung: int = 2
-    forecast_doubt: float = 0.25  # the share of its deviation that a forecast has in the model
+    forecast_doubt: float = 0.15  # the share of its deviation that a forecast has in the model
     forecast_margin: float = 0.3  # in deviations: how far it stays behind the best, at least
 
     # The long run: its epochs. Lengths and patience are in results per parameter.

@@ -79,7 +79,7 @@ class Stopping:
             or model.reliability(rung) < constants.reliability
         ):
             return -np.inf
-        if constants.X_leads and model.leads(curve):
+        if model.leads(curve):
             return -np.inf
         mean, deviation = model(structure[None], [curve])
         return float(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from acro_asktell.space import Array
 from acro_asktell.storage.records import stored
 
-BEST, SAMPLED = 50, 100  # results: the best ones, and an even sample of the others
+BEST, SAMPLED = 40, 60  # results: the best ones, and an even sample of the others
 
 
 @stored("points losses")

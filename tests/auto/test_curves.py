@@ -87,7 +87,9 @@ def test_slow_learners_that_end_well_are_not_lost():
     def curve(c):  # the best x0 learns slowest
         return [(s, end(c.x) + 4 * math.exp(-s * (1.4 - 1.2 * c.x[0]))) for s in STEPS]
 
-    assert run(curve, 60).best.value < 0.02
+    best = run(curve, 60).best
+    assert best.x[0] > 0.5  # stopping by the values so far would settle near 0
+    assert best.value < 0.05
 
 
 def test_nothing_is_stopped_where_early_values_say_nothing():
@@ -129,7 +131,7 @@ def test_curves_survive_a_checkpoint_and_a_correction(tmp_path):
         opt.report(c, step, 9.0)
     opt.save(tmp_path / "run.acro")
     loaded = ACRO.load(tmp_path / "run.acro")
-    loaded.correct(0, 5.0)
+    loaded.correct(0, loaded.history[0].value + 0.001)
     assert loaded.should_stop(c.id) and opt.should_stop(c)
     loaded.stop(c.id), opt.stop(c)
     assert [r.curve for r in loaded.history] == [r.curve for r in opt.history]

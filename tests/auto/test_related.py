@@ -78,7 +78,7 @@ def test_outcomes_and_files_serve_and_a_checkpoint_goes_on_without_them(tmp_path
 def test_only_a_bounded_digest_of_a_large_study_is_kept():
     pairs = [({"a": x}, abs(x - 0.3)) for x in np.random.default_rng(0).random(20_000)]
     opt = ACRO(SPACE, seed=0, related=[pairs] * 2)
-    assert [len(source["points"]) for source in opt.to_state()["options"]["related"]] == [150] * 2
+    assert [len(source["points"]) for source in opt.to_state()["options"]["related"]] == [100] * 2
     assert opt.ask().params["a"] == pytest.approx(0.3, abs=0.01)
 
 

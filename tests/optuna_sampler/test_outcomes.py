@@ -176,3 +176,14 @@ def test_constraints_func_may_return_an_array_and_is_spared_failed_trials():
     study = optuna.create_study(sampler=sampler, storage="sqlite://")
     study.optimize(lambda t: 1 / t.number + bowl(t), n_trials=2, catch=ArithmeticError)
     assert [trial.system_attrs.get("constraints") for trial in study.trials] == [None, [0.0]]
+
+
+def test_a_failure_is_not_blamed_on_what_the_trial_never_got_to_ask_for():
+    def objective(trial):
+        if (batch := trial.suggest_int("batch", 1, 256)) > 64:
+            raise ArithmeticError
+        return bowl(trial) / 100 - batch / 64
+
+    studies = [run(objective, 100, seed) for seed in range(3)]
+    assert median(study.best_params["batch"] for study in studies) == 64
+    assert sum(t.value is None for study in studies for t in study.trials[-60:]) <= 0.3 * 180

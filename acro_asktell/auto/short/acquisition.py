@@ -105,6 +105,7 @@ class Acquisition:
         front = evidence.losses[evidence.leaders()]
         if len(varying) > 1:
             front = np.vstack([front, request.rivals])
+        early = seen.count < self._constants.refit_all
         for place, i in enumerate(varying.tolist()):
             told, name = seen.take(~np.isnan(seen.losses[:, i])), f"loss {i}"
             trends = None
@@ -115,8 +116,7 @@ class Acquisition:
                 start=self._starts.get(name),
                 trends=trends,
                 noisy=noisy,
-                refit=seen.count < self._constants.refit_all
-                or (evidence.count - place) % len(varying) == 0,
+                refit=early or (evidence.count - place) % max(len(varying), 2) == 0,
             )
             self.fits[name] = model.fit
             self._objectives.append(model)

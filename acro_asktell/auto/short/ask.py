@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -17,7 +18,7 @@ from acro_asktell.auto.short.state import ShortState
 from acro_asktell.auto.short.turns import Turn, turns
 from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.evidence import Evidence
-from acro_asktell.catalyst.models.related import SourceModel
+from acro_asktell.catalyst.models.related import SourceModel, trusts
 from acro_asktell.catalyst.models.warp import scalarized
 from acro_asktell.reactor.protocol import (
     DECOMPOSITION,
@@ -87,9 +88,19 @@ class Ask:
         constants = self._constants
         if len(self._vessel.families.members) > 1:
             return constants.family_design
-        if self._sources:
-            return constants.related_bests + constants.related_design
-        return int(np.clip(self._space.size + 1, *constants.design_limits))
+        size = int(np.clip(self._space.size + 1, *constants.design_limits))
+        if not self._sources or self._evidence.count >= constants.related_bests + size:
+            return size
+        return constants.related_bests + (constants.related_design if self._trusted else size)
+
+    @cached_property
+    def _trusted(self) -> list[SourceModel]:
+        """The earlier studies that are more likely to help than not."""
+        latest = self._evidence.take(slice(-self._constants.window, None))
+        with self._vessel.guard():
+            chances = trusts(self._sources, latest, 0)
+            return [s for s, chance in zip(self._sources, chances, strict=True) if chance > 0.5]
+        return []
 
     def _react(self, turn: Turn, reaction: Reaction, moves: FamilyMoves) -> Array:
         """The products and their refinements, best first; as they came, if a model fails."""
@@ -157,9 +168,9 @@ class Ask:
             share = min((constants.window / reaction.evidence.count) ** 2, 1)  # that a model sees
             near = np.argsort(self._population.apart(front, start))[: int(share * len(front)) + 3]
             parents = front[rng.choice(near, count)]
-        if self._sources:
-            bests = former_bests(self._sources, int(rng.integers(self._evidence.losses.shape[1])))
-            bests = bests[rng.integers(len(bests), size=count // 5)]
+        if self._sources and rng.random() < constants.related_share and self._trusted:
+            bests = former_bests(self._trusted, int(rng.integers(self._evidence.losses.shape[1])))
+            bests = bests[rng.integers(len(bests), size=count // 3)]
             parents[: len(bests)] = np.where(np.isnan(bests), start, bests)
         products = moves.shake(parents, step)
         if not reaction.reactants:  # nothing has counted yet, so anywhere may be as good

@@ -23,14 +23,12 @@ from acro_asktell.space import Array
 RUNG_RATIO, MOST_RUNGS = 1.5, 9
 LINK_CURVES = 40  # that one link learns from: those that were best at its end
 LINEAR_SHARE = 0.25
-# Prior variances in a link, as shares of its scale: of the weights of the value and the last gain,
-# of a smooth function of the parameters, and of noise. The scale itself is learned.
-LINEAR, SMOOTH, NOISE = 0.3, 1.0, 0.15
-OWN = False
-SHAPE = 1.0
-SHAPE_LENGTH = 0.5
+# Prior variances in a link, as shares of its scale: of a line and of a smooth function in the value
+# and the last gain, of a smooth function of the parameters, and of noise. The scale is learned.
+LINEAR, SHAPE, SMOOTH, NOISE = 0.3, 1.0, 1.0, 0.15
 PRIOR_SCALE = 0.1
-LENGTH = 0.4  # of that function, times the root of the number of parameters
+SHAPE_LENGTH = 0.5  # in deviations of the curves' ends
+LENGTH = 0.4  # for the parameters, times the root of their number
 
 
 class Link(NamedTuple):
@@ -59,14 +57,9 @@ class CurveModel:
         self._sign, self._running_best = _reading(finished, self.warp(results[done]))
         table = self._at_rungs(curves, done)
         self._best = table[done][results[done].argmin()]
-        self._warps = [
-            replace(warp, cap=min(warp.unit * SPREAD_LIMIT, 1e300))
-            for warp in (
-                fit_warp(table[done, k if OWN else -1], LINEAR_SHARE)
-                for k in range(len(self.rungs))
-            )
-        ]
-        ends = self._warps[-1](table[done, -1])
+        warp = fit_warp(table[done, -1], LINEAR_SHARE)
+        self._curve_warp = replace(warp, cap=min(warp.unit * SPREAD_LIMIT, 1e300))
+        ends = self._curve_warp(table[done, -1])
         self._unit, self._centre = float(ends.std()) or 1.0, ends.mean()
         table = self._warped(table)
         placed = features(points) / self._length
@@ -74,8 +67,7 @@ class CurveModel:
         self._line = _line(table[done, -1], self.warp(results[done]))
 
     def _warped(self, table: Array) -> Array:
-        columns = [warp(column) for warp, column in zip(self._warps, table.T, strict=True)]
-        return np.asarray((np.column_stack(columns) - self._centre) / self._unit)
+        return np.asarray((self._curve_warp(table) - self._centre) / self._unit)
 
     def leads(self, curve: Array) -> bool:
         """Whether a curve is ahead of the best result's, at its last rung."""
@@ -165,7 +157,11 @@ def _line(ends: Array, results: Array) -> tuple[float, float, float, float]:
     slope = _pearson(ends, results) * results.std() / ends.std() if ends.std() else 1.0
     offset = results.mean() - slope * ends.mean()
     residual = ((results - offset - slope * ends) ** 2).sum() / max(len(ends) - 2, 1)
-    return float(slope), float(offset), float(residual), _correlation(ends, results)
+    # The best of four readings of a few curves agrees by chance, so this bound is a strict one:
+    # two standard errors below, in Fisher's z = atanh r.
+    z = np.arctanh(np.clip(_pearson(ends, results), 0, 1 - 1e-15))
+    bound = np.tanh(max(z - 2 / np.sqrt(max(len(ends) - 3, 0.25)), 0.0))
+    return float(slope), float(offset), float(residual), float(bound)
 
 
 def _pearson(a: Array, b: Array) -> float:

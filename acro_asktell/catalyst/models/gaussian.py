@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acro_asktell.catalyst.evidence import Rows
+from acro_asktell.catalyst.evidence import Mask, Rows
 from acro_asktell.catalyst.models.kernel import Distances, matern, matern_slope
 from acro_asktell.space import Array
 
@@ -21,11 +21,13 @@ from acro_asktell.space import Array
 LENGTH = 0.22, 0.8  # the median is multiplied by the root of the number of parameters
 AMPLITUDE = 1.0, 1.0
 NOISE = 0.007, 2.0
-LOUD_NOISE = 0.3, 1.2  # where the user has said that there is noise
+LOUD_NOISE = 0.2, 1.3  # where the user has said that there is noise
 TREND_WEIGHT = 0.5  # the prior mean of the trends' weights, whose prior variance is 1
 # Limits on the logs, which keep the kernel matrix invertible.
 LENGTH_LIMITS, AMPLITUDE_LIMITS, NOISE_LIMITS = (-6, 3), (-3, 4), (-12, 0)
 OFFSET_VARIANCE = 1.0  # of the unknown constant level
+SAME_POINT = 1e-11  # a squared distance that is rounding alone
+REPEAT_PRIOR = 1.0  # the belief that all noise is real counts as this many repeats
 DAMPING = 0.8  # of a Newton step
 COLD_STEPS = 6  # Newton steps from the prior
 
@@ -74,6 +76,8 @@ def fit(
 
     A length scale is NaN for a parameter that has no feature.
     """
+    if start is not None and not steps and not np.isnan(start[sample.axes]).any():
+        return Posterior(start, sample)
     used, axes = np.unique(sample.axes, return_inverse=True)
     noise = LOUD_NOISE if noisy else NOISE
     priors = [*[(LENGTH[0] * np.sqrt(len(used)), LENGTH[1])] * len(used), AMPLITUDE, noise]
@@ -118,19 +122,43 @@ def _newton_step(theta: Array, prior: Array, precision: Array, sample: Sample) -
     return np.asarray(np.clip(theta + DAMPING * step / max(1.0, np.abs(step).max()), *limits))
 
 
+def _repeat_noise(sample: Sample, same: Mask, noise: float) -> float:
+    """The variance among the results of one point. Without repeats, all of `noise` may be that."""
+    if np.count_nonzero(same) == len(same):
+        return noise
+    counts = same.sum(1)
+    freedom = (1 - 1 / counts).sum()
+    squares = ((sample.targets - same @ sample.targets / counts) ** 2).sum()
+    return float((squares + REPEAT_PRIOR * noise) / (freedom + REPEAT_PRIOR))
+
+
 class Posterior:
+    """What the kernel leaves unexplained is `noise` as far as repeats differ by it. The rest is
+    roughness: a true part of each point's value, which says nothing of its neighbours.
+    """
+
     def __init__(self, hyperparameters: Array, sample: Sample) -> None:
         self.hyperparameters, self.sample = hyperparameters, sample
         self._scale = np.exp(-hyperparameters[sample.axes])
         self._amplitude, self.noise = np.exp(hyperparameters[-2:])
         self._distances = Distances(sample.features * self._scale)
-        covariance = self._kernel(sample.features) + sample.known_covariance(self.noise)
+        squares = self._distances(sample.features * self._scale)
+        np.fill_diagonal(squares, 0.0)
+        real = min(self.noise, _repeat_noise(sample, squares < SAME_POINT, self.noise))
+        self.noise, self._roughness = real, self.noise - real
+        covariance = self._covariance(squares) + sample.known_covariance(self.noise)
         self._inverse = np.linalg.inv(covariance)
         self._alpha = self._inverse @ sample.residuals()
 
     def _kernel(self, features: Array) -> Array:
-        covariance = matern(self._distances(features * self._scale))
+        return self._covariance(self._distances(features * self._scale))
+
+    def _covariance(self, squares: Array) -> Array:
+        same = squares < SAME_POINT if self._roughness else None
+        covariance = matern(squares)
         covariance *= self._amplitude
+        if same is not None:
+            covariance[same] += self._roughness
         return covariance
 
     def misfit(self, y: Array) -> float:
@@ -151,7 +179,7 @@ class Posterior:
         # mean = trend + k' K⁻¹ y, and variance = k(x, x) - k' K⁻¹ k
         k, trend = self._kernel(features), np.zeros(1)
         k += OFFSET_VARIANCE
-        prior_variance = self._amplitude + OFFSET_VARIANCE
+        prior_variance = self._amplitude + self._roughness + OFFSET_VARIANCE
         if trends is not None and self.sample.trends is not None:
             k += trends @ self.sample.trends.T
             trend, prior_variance = _trend(trends), prior_variance + (trends * trends).sum(1)

@@ -14,7 +14,7 @@ from acro_asktell.space import Array
 from acro_asktell.storage.records import stored
 
 LINEAR_SHARES = 0.2, 0.45, 0.8  # of the losses that a warp leaves linear; the likeliest is used
-LUCKY_SHARE = 0.15  # of noisy losses: the best, which are not to set the warp's scale
+LUCKY_SHARE = 0.05  # of noisy losses: the best, which are not to set the warp's scale
 
 Trends = Callable[[Array], Array]  # known functions of points, a column each
 

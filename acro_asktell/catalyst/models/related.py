@@ -24,6 +24,7 @@ class SourceModel:
 
     def __init__(self, space: Space, source: Source) -> None:
         self.source, self._models = source, dict[int, ObjectiveModel]()
+        self._last: tuple[object, Array] = None, np.empty(0)
         shared = np.asarray(~np.isnan(source.points).all(0))
         for objective, losses in enumerate(source.losses.T):
             told = ~np.isnan(losses)
@@ -35,9 +36,12 @@ class SourceModel:
                 )
 
     def __call__(self, points: Array, objective: int) -> Array:
-        if model := self._models.get(objective):
-            return model.posterior.mean(model.features(points))
-        return np.zeros(len(points))
+        if (model := self._models.get(objective)) is None:
+            return np.zeros(len(points))
+        # An ask wants the results' predictions twice: for the trust, and as a trend.
+        if (key := (objective, points.tobytes())) != self._last[0]:
+            self._last = key, model.posterior.mean(model.features(points))
+        return self._last[1]
 
 
 def trust(predicted: Array, losses: Array) -> float:

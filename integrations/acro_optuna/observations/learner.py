@@ -41,6 +41,7 @@ class Learner:
         self._objectives = objectives
         self._instances = Instances(objectives.signs[0]) if instances else None
         self._constraints: dict[str, None] = {}  # names, in the order in which they came
+        self._latest: Params = {}  # of a complete trial
         self._read = 0  # how many of the finished trials
         self._running: dict[int, RunningTrial] = {}
         self._open: dict[int, OpenTrial] = {}
@@ -100,6 +101,8 @@ class Learner:
         params = self.space.encode(record.suggested)
         if trial.state != TrialState.COMPLETE:
             params = self._completed(params, record.suggested, number)
+        else:
+            self._latest = params
         if number in self._open and self._open[number].reported:
             self._release(number)  # so that it gets the same curve as in any other process
         self._open_at(number, params, read_note(trial).ticket)
@@ -148,10 +151,15 @@ class Learner:
         self._open_at(number, params, ticket)
 
     def _completed(self, params: Params, suggested: Suggested, number: int) -> Params:
-        """Make up what a trial did not get to ask for, or the model would blame the gap."""
+        """Make up what a trial did not get to ask for, or the model would blame the gap.
+
+        It gets what was proposed for it, or else what the latest complete trial had. Any other
+        values would set it apart from the trials that worked, and take the blame for its failure.
+        """
         if not params or self.space.is_whole(suggested):
             return params
-        return self.space.fill(params, self.optimizer.seed, number)
+        likely = self._open[number].params if number in self._open else self._latest
+        return self.space.fill(likely | params, self.optimizer.seed, number)
 
     def _open_at(self, number: int, params: Params, ticket: Ticket) -> None:
         """Have a trial open at this point, whatever it was open at before."""

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import keyword
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from acro_asktell import ACRO
+from acro_asktell import ACRO, rule_names
 
 UNNAMED = "\0"  # a parameter that no rule can name
-# Quoted text, a name in backticks, or a word that is no part of a number.
-_TOKEN = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`([^`]+)`|(?<![\w.])([^\W\d]\w*)""")
 
 
 class Rule(NamedTuple):
@@ -20,22 +16,13 @@ class Rule(NamedTuple):
 
 
 def parse(text: str) -> Rule:
-    tokens = _TOKEN.findall(text)
-    names = {quoted or word for quoted, word in tokens if not keyword.iskeyword(word)}
-    return Rule(text, frozenset(names - {""}))
+    return Rule(text, frozenset(rule_names([text])[0]))
 
 
 def check_syntax(rules: Sequence[str]) -> list[str]:
     """The rules as a list. Their names cannot be checked until there are trials."""
-    _refuse_unless_names_are_at_fault(rules)
+    named = rule_names(rules)
     texts = [rules] if isinstance(rules, str) else list(rules)
-    _refuse_unless_names_are_at_fault([text for text in texts if not parse(text).names])
+    if nameless := [text for text, names in zip(texts, named, strict=True) if not names]:
+        ACRO({UNNAMED: (0.0, 1.0)}, rules=nameless)  # which refuses them in its own words
     return texts
-
-
-def _refuse_unless_names_are_at_fault(rules: Sequence[str]) -> None:
-    try:
-        ACRO({UNNAMED: (0.0, 1.0)}, rules=rules)
-    except ValueError as error:
-        if UNNAMED not in str(error):  # the error for an unknown name lists the known ones
-            raise
