@@ -129,8 +129,13 @@ class Answers:
             NORMAL_WIDTH * np.where(np.isnan(tried.errors), np.inf, tried.errors),
         )
         intervals = np.stack([means, means - half, means + half], axis=2)
+        believed = None
         if min(self._valued(i).count for i in self._objectives) >= FEWEST:
-            believed = np.stack([self._ask("mean", tried.points, i) for i in self._objectives], 1)
+            with self._vessel.guard():  # without a model, the results speak for themselves
+                believed = np.stack(
+                    [self._ask("mean", tried.points, i) for i in self._objectives], 1
+                )
+        if believed is not None:
             value, low, high = believed.transpose(2, 0, 1)
             if tried.count == told.count and np.isinf(half).all() and not self._vessel.setup.noisy:
                 # Nothing speaks of noise, so a result stands unless the model rules it out.

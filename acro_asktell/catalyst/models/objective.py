@@ -95,7 +95,8 @@ def fit_objective(
 def _warp(losses: Array, share: float, noisy: bool) -> Warp:
     if noisy and (settled := quantile(losses, LUCKY_SHARE)) < losses.max():
         warp = fit_warp(np.maximum(losses, settled), share)
-        return replace(warp, unit=max(warp.unit, (settled - float(losses.min())) / 2))
+        luck = settled - float(losses.min())
+        return Warp(warp.lowest, max(warp.unit, luck / 2), max(warp.cap, luck))
     return fit_warp(losses, share)
 
 

@@ -11,6 +11,7 @@ from acro_asktell.space import Array
 
 SPREAD_LIMIT = 1e6  # a value this many typical spreads away is an outlier
 OUTLIER = 2.0  # which counts as this many times the worst ordinary one
+LARGEST = 1e301  # of a predicted gap, so that sums of them stay finite
 ABSURD = 1e30  # a gap this many times the smallest is a penalty, however many share it
 
 
@@ -29,7 +30,8 @@ class Warp:
 
     def inverse(self, y: Array) -> Array:
         with np.errstate(over="ignore"):
-            return self.lowest + self.unit * np.where(y > 0, np.expm1(y), y)
+            gaps = self.unit * np.where(y > 0, np.expm1(y), y)
+        return self.lowest + np.clip(gaps, -LARGEST, LARGEST)
 
     def slope(self, losses: Array) -> Array:
         return 1 / (self.unit + np.maximum(losses - self.lowest, 0))

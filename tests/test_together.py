@@ -1,0 +1,133 @@
+"""Random combinations of all features, through the core and through Optuna."""
+
+import math
+import pickle
+
+import numpy as np
+import optuna
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from acro_asktell import ACRO, Categorical, Float, Int
+from acro_optuna import ACROPruner, ACROSampler, recommend
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+quick = settings(max_examples=25, derandomize=True, deadline=None, phases=[Phase.generate])
+
+FEATURES = "families objectives curves related noisy rules failures constraints open wild forgetful"
+combinations = st.lists(st.booleans(), min_size=11, max_size=11).map(
+    lambda flags: {name for name, on in zip(FEATURES.split(), flags, strict=True) if on}
+)
+RULE = "x + n / 10 <= 1.2"
+
+
+def space_of(features):
+    space = {"x": Float(0, 1), "n": Int(1, 9)}
+    if "families" in features:
+        space["model"] = Categorical(["a", "b", "c"])
+        space |= {f"{m}{i}": Float(0, 1, when={"model": m}) for m in "ab" for i in range(3)}
+    return space
+
+
+def values_of(params, features, rng):
+    numbers = np.array([v for v in params.values() if not isinstance(v, str)], float)
+    loss = ((numbers - 0.4) ** 2).sum() + ("noisy" in features) * rng.normal()
+    if "wild" in features and rng.random() < 0.15:
+        loss = rng.choice([1e308, -1e308, 0.0, 1e-300])
+    if "failures" in features and rng.random() < 0.2:
+        loss = math.nan
+    return [float(loss), 2 - params["x"]][: 1 + ("objectives" in features)]
+
+
+def play(optimizer, features, seed, reload):
+    """The candidates that were asked for. With `reload`, it is stored and loaded at each step."""
+    rng, asked = np.random.default_rng(seed), []
+    for _ in range(24):
+        asked.append(optimizer.ask())
+        if len(optimizer.open) < 3 and "open" in features:
+            continue
+        c = optimizer.open[rng.integers(len(optimizer.open))]
+        values = values_of(c.params, features, rng)
+        limits = [c.params["x"] - 0.7] if "constraints" in features else None
+        for step in range(1, 7 if "curves" in features else 0):
+            optimizer.report(c, step, {"loss": values[0] + 1 / step - 1 / 6})
+            if reload and step == 2:
+                optimizer = pickle.loads(pickle.dumps(optimizer))
+            if optimizer.should_stop(c):
+                optimizer.stop(c, constraints=limits)
+                break
+        else:
+            optimizer.tell(c, values, constraints=limits)
+        if reload:
+            optimizer = pickle.loads(pickle.dumps(optimizer))
+    return optimizer, asked
+
+
+@quick
+@given(combinations, st.integers(0, 99))
+def test_any_combination_works_in_the_core_and_survives_a_checkpoint(features, seed):
+    goals = {"loss": "min", **({"speed": ("max", 1.1)} if "objectives" in features else {})}
+    earlier, _ = play(ACRO(space_of({}), seed=1, objectives={"loss": "min"}), set(), 0, False)
+
+    def run(reload):
+        optimizer = ACRO(
+            space_of(features),
+            seed=seed,
+            objectives=goals,
+            related=[earlier] if "related" in features else None,
+            noisy="noisy" in features,
+            rules=[RULE] if "rules" in features else None,
+            history="forgetful" not in features,
+        )
+        return play(optimizer, features, seed, reload)
+
+    (optimizer, asked), (reloaded, again) = run(False), run(True)
+    assert (asked, optimizer.front) == (again, reloaded.front)
+    assert all(result.status == "ok" for result in optimizer.front)
+    assert "rules" not in features or all(c.x[0] + c.x[1] / 10 <= 1.2 for c in asked)
+    now = optimizer.snapshot()
+    assert now.population >= 1
+    assert "wild" in features or now.potential + now.buffer == pytest.approx(now.imported)
+    advice = optimizer.recommend()
+    assert all(a.id in {c.id for c in asked} for a in (advice if len(goals) > 1 else [advice]))
+
+
+@settings(quick, max_examples=12)
+@given(combinations, st.integers(0, 99))
+def test_any_combination_works_in_optuna(features, seed):
+    rng, several = np.random.default_rng(seed), "objectives" in features
+
+    def objective(trial, features=features):
+        trial.suggest_float("x", 0, 1), trial.suggest_int("n", 1, 9)
+        if "families" in features:
+            model = trial.suggest_categorical("model", ["a", "b", "c"])
+            for i in range(3 * (model != "c")):
+                trial.suggest_float(f"{model}{i}", 0, 1)
+        values = values_of(trial.params, features, rng)
+        for step in range(1, 7 if "curves" in features and not several else 0):
+            trial.report(values[0] + 1 / step - 1 / 6, step)
+            if trial.should_prune():
+                raise optuna.TrialPruned
+        return values
+
+    earlier = optuna.create_study(sampler=optuna.samplers.RandomSampler(0))
+    earlier.optimize(lambda trial: objective(trial, set()), n_trials=10)
+    sampler = ACROSampler(
+        seed=seed,
+        related=[earlier] if "related" in features else None,
+        noisy="noisy" in features,
+        rules=[RULE] if "rules" in features else None,
+    )
+    directions = ["minimize", "maximize"][: 1 + several]
+    study = optuna.create_study(sampler=sampler, pruner=ACROPruner(), directions=directions)
+    for _ in range(3):
+        if "open" in features:
+            study.ask().suggest_float("x", 0, 1)  # and its worker dies
+        study.optimize(objective, n_trials=8)
+        study.sampler, study.pruner = pickle.loads(pickle.dumps((study.sampler, study.pruner)))
+    done = [t.params for t in study.trials if t.state == optuna.trial.TrialState.COMPLETE]
+    assert "rules" not in features or all(p["x"] + p["n"] / 10 <= 1.2 for p in done)
+    assert "noisy" in features or len({str(params) for params in done}) == len(done)
+    advice = recommend(study)
+    assert all(a.params in done for a in (advice if several else [advice]))
