@@ -48,9 +48,7 @@ class Constants:
     leader_patience: int = 10  # idle collisions, plus one a parameter, before it may decompose
     scout_patience: int = 4  # the same, plus one for two parameters, before a scout is retired
     scout_share: float = 0.4  # the most that goes to other basins, of a family's turns
-    lonely_share: float = (
-        0.5  # of decompositions go where nothing was tried, whatever the model says
-    )
+    lonely_share: float = 0.5  # of decompositions go to untried places, whatever the model says
     basin: float = 0.15  # its radius, as the root mean square over the parameters
     front_size: int = 60  # molecules in a family, with several objectives
 
@@ -91,9 +89,7 @@ class Constants:
     clearance: float = 0.02
     clearance_results: int = 60
     exact_objectives: int = 3  # with more, each ask weighs them at random and models the one sum
-    refit_all: int = (
-        40  # results; from then on, an objective is refitted at every other ask at most
-    )
+    refit_all: int = 40  # results; from then on, a model is refitted at every other ask at most
     front_step: float = 0.15  # a front is wide, so the step does not shrink
     front_exploration: float = 1.0
     scored_front: int = 30  # members of the front against which a gain is measured

@@ -159,3 +159,13 @@ def test_a_published_variant_says_that_it_has_no_model():
     opt = run(lambda c: bowl(c.x), 6, variant="ACRO/BP")
     with pytest.raises(ValueError, match='recommend needs variant="auto"'):
         opt.recommend()
+
+
+def test_repeats_that_agree_show_that_a_rough_result_is_no_fluke():
+    rng = np.random.default_rng(0)
+    opt = sampled(lambda c: c.x[0] + rng.normal(0, 0.3), 100, noisy=True)
+    for result in opt.history[:12]:
+        opt.add(result.x, result.value + rng.normal(0, 0.01))
+    advice = opt.recommend()
+    assert advice.id == opt.best.id
+    assert advice.value == pytest.approx(opt.best.value, abs=0.12)

@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 from acro_asktell import ACRO, Categorical, Float, Int
+from acro_asktell.auto.constants import Constants
+from acro_asktell.auto.long.descent import Descent
+from acro_asktell.auto.long.rates import first_rates
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -84,3 +87,45 @@ def test_a_mixed_space_is_optimized_without_repeats():
 def test_a_thousand_dimensions_make_progress():
     opt = run(bowl, [(-5, 5)] * 1000, 2000, 2000)
     assert opt.best.value < 3000  # the best of 50 random points has about 8,700
+
+
+def test_rates_move_toward_those_that_gained():
+    rates, constants = first_rates(Constants()), Constants()
+    for _ in range(12):  # a scale is negative where the basis was rotated
+        rates.outcomes += [-0.9, 0.1, 1.0] * 5 + [0.2, 0.9, 0.0] * 5
+        rates.learn(constants)
+    scales, crossovers, rotated = rates.draw(200, False, True, np.random.default_rng(0), constants)
+    assert np.median(scales) == pytest.approx(0.9, abs=0.05)
+    assert rotated.mean() > 0.8
+    assert np.median(crossovers[rotated]) == pytest.approx(0.1, abs=0.05)
+
+
+def test_the_descent_follows_the_one_fifth_rule():
+    descent = Descent(step=1.0)
+    descent.adapt(True, 1.4)
+    assert descent.step == 1.4
+    for _ in range(4):
+        descent.adapt(False, 1.4)
+    assert descent.step == pytest.approx(1.0)
+
+
+def test_the_best_molecule_descends_and_a_trusted_model_polishes():
+    walls = [r for r in run(bowl, [(-5, 5)] * 6, 600, 600).history[150:] if r.reaction == "on-wall"]
+    assert {len(result.ticket["rates"]) for result in walls} == {0, 1}
+
+
+def test_the_catalyst_speeds_a_long_run_up():
+    def best(catalyst):
+        opt = ACRO([(-5, 5)] * 6, 700, 0, settings={"constants": Constants(catalyst=catalyst)})
+        for _ in range(700):
+            opt.tell(c := opt.ask(), bowl(c.x))
+        return opt.best.value
+
+    assert best(True) < best(False) / 1e4
+
+
+def test_collisions_cross_over_along_a_rotated_valley():
+    rotation = np.linalg.qr(np.random.default_rng(0).normal(size=(4, 4)))[0]
+    opt = run(lambda x: np.logspace(0, 4, 4) @ (rotation @ (x - 1)) ** 2, [(-5, 5)] * 4, 600, 600)
+    scales = [r.ticket["rates"][0] for r in opt.history[150:] if r.reaction == "inter-molecular"]
+    assert np.mean(np.less(scales, 0)) > 0.3  # which marks the population's own axes

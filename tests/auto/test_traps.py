@@ -117,12 +117,13 @@ def test_results_from_before_a_parameter_was_added_guide_and_do_not_mislead(befo
 
 @pytest.mark.parametrize("size", [151, 400])
 def test_the_few_parameters_that_matter_are_found_among_many(size):
-    assert run(lambda c: ((c.x[:3] - 0.15) ** 2).sum(), cube(size), 80).best.value < 0.004
+    assert run(lambda c: ((c.x[-3:] - 0.15) ** 2).sum(), cube(size), 80).best.value < 0.004
 
 
 def test_failures_from_an_outside_cause_leave_no_trace():
     opt = run(lambda c: math.nan if c.id < 150 else bowl(c), cube(6), 195)
     assert opt.best.value < 0.002
+    assert max(opt.predict(result.x).failure for result in opt.history[:150:10]) == 0
 
 
 def test_a_run_with_a_large_budget_loses_nothing_if_it_is_cut_short():
@@ -147,3 +148,8 @@ def test_a_region_where_workers_crash_is_left():
             opt.tell(c, ((c.x - [0.8, 0.5, 0.5]) ** 2).sum())
     assert len(opt.open) < 22
     assert opt.best.value < 0.02
+
+
+def test_a_stalled_search_fills_the_largest_gaps():
+    history = run(lambda c: c.x[0], cube(1), 80).history
+    assert np.diff(np.sort([1.0, *(result.value for result in history)])).max() < 0.12

@@ -3,10 +3,13 @@ import pytest
 from scipy import stats
 
 from acro_asktell import Categorical, Float
+from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.catalyst.models import gaussian
 from acro_asktell.catalyst.models.failure import FailureModel
 from acro_asktell.catalyst.models.features import Features
 from acro_asktell.catalyst.models.objective import fit_objective
+from acro_asktell.catalyst.models.screening import screen
+from acro_asktell.catalyst.scores.improvement import worth_of_a_look
 from acro_asktell.catalyst.scores.normal import log_cdf, log_improvement
 from acro_asktell.space import Space
 
@@ -94,3 +97,16 @@ def test_a_sharp_edge_of_failures_is_drawn_and_random_failures_have_none():
     assert fails < 0.1 < 0.9 < works
     flaky = FailureModel(features, x, np.random.default_rng(1).random(100) < 0.3)
     assert np.exp(flaky(x)) == pytest.approx(0.7, abs=0.15)
+
+
+def test_screening_finds_a_slope_and_a_bowl_among_many_parameters():
+    x = np.random.default_rng(0).random((80, 300))
+    evidence = Evidence.of(x, x[:, 200] + 4 * (x[:, 250] - 0.5) ** 2)
+    chosen = screen(evidence, np.ones(300, bool), 10, None)
+    assert chosen.sum() == 10
+    assert chosen[[200, 250]].all()
+
+
+def test_one_more_look_is_worth_less_the_better_a_point_is_known():
+    worth = np.exp(worth_of_a_look(gaussian.Normal(np.zeros(3), np.array([0, 0.75, 1e6])), 1.0))
+    assert worth == pytest.approx([0, 0.2, 1], abs=1e-5)
