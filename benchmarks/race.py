@@ -24,22 +24,19 @@ from racing.runs import Finished
 from racing.suites import SUITES
 from tqdm import tqdm
 
-GP_TRIALS = 100  # GPSampler takes minutes for more
-
 
 def one_run(suite_name, entrant, task, seed):
     warnings.simplefilter("ignore")
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     sklearn.set_config(assume_finite=True, skip_parameter_validation=True)
     suite = SUITES[suite_name]
-    checkpoints = [n for n in suite.checkpoints if entrant != "GP" or n <= GP_TRIALS]
-    run = suite.run(task, seed, checkpoints)
+    run = suite.run(task, seed, suite.moments)
     start = time.process_time()
     with suppress(Finished):
         suite.entrants[entrant](run, seed)
     seconds = (time.process_time() - start - run.seconds) / len(run.observed)
     names = {"suite": suite_name, "entrant": entrant, "task": task, "seed": seed}
-    losses = {n: run.loss(n) for n in checkpoints}
+    losses = {n: run.loss(n) for n in suite.moments}
     return {**names, "losses": losses, "seconds": seconds, "covered": dict(run.covered)}
 
 
@@ -74,6 +71,7 @@ def main():
         for seed in range(seeds if args.seeds is None else args.seeds)
         if (name, entrant, task, seed) not in done
     ]
+    jobs.sort(key=lambda job: job[-1])  # so that a race cut short has some runs of everything
     pool = ProcessPoolExecutor(args.workers)
     try:
         futures = [pool.submit(one_run, *job) for job in jobs]

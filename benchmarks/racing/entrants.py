@@ -1,15 +1,18 @@
 """The optimizers that race, as functions of (run, seed). Peers keep their defaults."""
 
+import tempfile
 from collections import deque
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import optuna
 
 import acro_optuna
-from acro_asktell import ACRO, Categorical, Float, Int
+from acro_asktell import ACRO
 from acro_asktell.auto.constants import Constants
 
+from . import declared
 from .tasks.curves import STEPS
 from .tasks.functions import BBOB_EDGE
 
@@ -60,17 +63,26 @@ def pruned(sampler, pruner, run, seed):
     _new_study(sampler, run, seed, pruner()).optimize(objective)
 
 
-def _parameter(distribution):
-    if isinstance(distribution, optuna.distributions.CategoricalDistribution):
-        return Categorical(distribution.choices)
-    kind = Int if isinstance(distribution, optuna.distributions.IntDistribution) else Float
-    return kind(distribution.low, distribution.high, log=distribution.log)
+def smac(run, seed):
+    """SMAC3's facade for tuning, a random forest. It is told the budget and the conditions."""
+    import smac
+
+    def objective(config, seed=0):
+        params = {name: np.asarray(value).item() for name, value in config.items()}
+        return run(run.task.define(optuna.trial.FixedTrial(params)))
+
+    with run.off_the_clock():
+        space = declared.for_smac(run.task, seed)
+    with tempfile.TemporaryDirectory() as folder:
+        options = {"n_trials": run.budget, "seed": seed, "output_directory": Path(folder)}
+        scenario = smac.Scenario(space, deterministic=True, **options)
+        smac.HyperparameterOptimizationFacade(scenario, objective, logging_level=False).optimize()
 
 
 def answering(run, seed, noisy=True):
-    """`ACRO` itself, on a task without conditions. Its intervals are held against the truth."""
-    run.task.define(sample := optuna.create_study(sampler=optuna.samplers.RandomSampler()).ask())
-    space = {name: _parameter(kind) for name, kind in sample.distributions.items()}
+    """`ACRO` itself. Its intervals are held against the truth."""
+    with run.off_the_clock():
+        space = declared.for_acro(run.task)
     optimizer, ids = ACRO(space, seed=seed, noisy=noisy), []
     for count in range(1, run.budget + 1):
         candidate = optimizer.ask()
@@ -82,13 +94,13 @@ def answering(run, seed, noisy=True):
             run.covered["predict"].append(bool(expected.low <= loss <= expected.high))
         optimizer.tell(candidate, loss)
         if noisy and count in run.checkpoints:
-            choice = optimizer.recommend()
+            with run.off_the_clock():
+                choice = optimizer.recommend()
             run.recommend(ids.index(choice.id), choice.low, choice.high)
 
 
-def ask_tell(run, seed, variant="auto", knows_budget=True, settings=None):
-    box = [(-BBOB_EDGE, BBOB_EDGE)] * run.task.size
-    optimizer = ACRO(box, run.budget if knows_budget else None, seed, variant, settings=settings)
+def ask_tell(run, seed):
+    optimizer = ACRO([(-BBOB_EDGE, BBOB_EDGE)] * run.task.size, run.budget, seed)
     while True:
         candidate = optimizer.ask()
         optimizer.tell(candidate, run.until_solved(candidate.x))
@@ -104,21 +116,11 @@ def pycma(entry, run, seed):
     getattr(cma, entry)(run.until_solved, lambda: start(), 2.0, options, restarts=20)
 
 
-def ngopt(run, seed):
-    import nevergrad as ng
-
-    space = ng.p.Array(shape=(run.task.size,), lower=-BBOB_EDGE, upper=BBOB_EDGE)
-    space.random_state.seed(seed)
-    optimizer = ng.optimizers.NGOpt(space, budget=run.budget)
-    for _ in range(run.budget):
-        candidate = optimizer.ask()
-        optimizer.tell(candidate, run.until_solved(candidate.value))
-
-
-THROUGH_OPTUNA = {
+TUNERS = {
     "auto": partial(study, "ACROSampler"),
     "TPE": partial(study, "TPESampler"),
     "GP": partial(study, "GPSampler"),
+    "SMAC3": smac,
     "CMA-ES": partial(study, "CmaEsSampler", warn_independent_sampling=False),
     "NSGA-II": partial(study, "NSGAIISampler"),
     "random": partial(study, "RandomSampler"),
@@ -126,14 +128,14 @@ THROUGH_OPTUNA = {
     "no catalyst": partial(study, "ACROSampler", settings=NO_CATALYST),
     "one molecule": partial(study, "ACROSampler", settings=ONE_MOLECULE),
 }
-EIGHT_OPEN = {name: partial(entrant, open_trials=8) for name, entrant in THROUGH_OPTUNA.items()}
-NOISY = {**THROUGH_OPTUNA, "auto": answering, "not told of noise": THROUGH_OPTUNA["auto"]}
+EIGHT_OPEN = {name: partial(entrant, open_trials=8) for name, entrant in TUNERS.items()}
+NOISY = {**TUNERS, "auto": answering, "not told of noise": TUNERS["auto"]}
 EXACT = {"auto": partial(answering, noisy=False)}
 RELATED = {
-    **THROUGH_OPTUNA,
+    **TUNERS,
     "auto": warm,
     "auto, misled": partial(warm, misleading=True),
-    "cold start": THROUGH_OPTUNA["auto"],
+    "cold start": TUNERS["auto"],
     "TPE, bests first": bests_first,
 }
 MEDIAN = optuna.pruners.MedianPruner
@@ -149,8 +151,4 @@ DIRECT = {
     "auto": ask_tell,
     "IPOP-CMA-ES": partial(pycma, "fmin2"),
     "lq-CMA-ES": partial(pycma, "fmin_lq_surr2"),
-    "NGOpt": ngopt,
-    "ACRO/BP": partial(ask_tell, variant="ACRO/BP"),
-    "auto, no budget": partial(ask_tell, knows_budget=False),
-    "no catalyst": partial(ask_tell, settings=NO_CATALYST),
 }

@@ -1,27 +1,27 @@
-"""Win rates as pictures. `rates` maps (suite, ours, rival) to an interval for each checkpoint."""
+"""The pictures of a race."""
 
 import numpy as np
 
-COLOURS = {  # of the rivals that are plotted
-    "TPE": "#0072B2",
-    "TPE, median": "#0072B2",
-    "TPE, Hyperband": "#56B4E9",
-    "TPE, bests first": "#56B4E9",
-    "GP": "#D55E00",
-    "CMA-ES": "#009E73",
-    "NSGA-II": "#009E73",
-    "cold start": "#E69F00",
-    "random": "#777777",
+RIVALS = {  # those that are drawn: their name in the key, and their colour
+    "TPE": ("TPE", "#0072B2"),
+    "TPE, median": ("TPE, median pruner", "#0072B2"),
+    "TPE, Hyperband": ("TPE, Hyperband", "#56B4E9"),
+    "TPE, bests first": ("TPE, old bests first", "#56B4E9"),
+    "GP": ("GPSampler", "#D55E00"),
+    "SMAC3": ("SMAC3", "#CC79A7"),
+    "CMA-ES": ("CMA-ES", "#009E73"),
+    "NSGA-II": ("NSGA-II", "#009E73"),
+    "random": ("random search", "#777777"),
 }
-PANELS = {  # suites, and what their checkpoints count
-    "tables": "trials",
-    "live models": "trials",
-    "families": "trials",
-    "objectives": "trials",
-    "pruned networks": "cost, in whole trainings",
-    "pruned trees": "cost, in whole trainings",
-    "related, other data": "trials",
-    "noisy models": "trials",
+KINDS = {  # the suites that are drawn, as a user would call them
+    "one model": "Tuning one model",
+    "model families": "Choosing among models",
+    "several objectives": "Several objectives",
+    "noise": "Noisy results",
+    "pruned networks": "Networks, with a pruner",
+    "pruned trees": "Boosted trees, with a pruner",
+    "retuning, new rows": "Tuning again, on new rows",
+    "retuning, other data": "Tuning again, on other data",
 }
 
 
@@ -31,48 +31,51 @@ def _figure(width, height):
     return Figure((width, height), dpi=130, layout="constrained")
 
 
-def few(rates, suites, path):
-    figure = _figure(10, 5.4)
-    panels = figure.subplots(2, len(PANELS) // 2, sharey=True)
-    for panel, (name, unit) in zip(panels.flat, PANELS.items(), strict=True):
-        rivals = [rival for rival in COLOURS if rates.get((name, "auto", rival))]
+def win_rates(rates, suites, path):
+    """`rates` maps (suite, ours, rival) to a (mean, low, high) for each checkpoint."""
+    figure = _figure(11, 5.8)
+    panels = figure.subplots(2, len(KINDS) // 2, sharey=True)
+    for panel, (name, title) in zip(panels.flat, KINDS.items(), strict=True):
+        rivals = [rival for rival in RIVALS if rates.get((name, "auto", rival))]
         for k, rival in enumerate(rivals):
-            found = rates[name, "auto", rival]
+            found, (label, colour) = rates[name, "auto", rival], RIVALS[rival]
             mean, low, high = np.array(list(found.values())).T
             x = np.array(list(found)) * 1.03 ** (k - (len(rivals) - 1) / 2)
             errors = np.abs([mean - low, high - mean])
-            style = {"color": COLOURS[rival], "marker": "o", "ms": 4, "elinewidth": 0.7}
-            panel.errorbar(x, mean, errors, label=rival, **style)
+            panel.errorbar(x, mean, errors, "o-", label=label, color=colour, ms=4, elinewidth=0.7)
         if rivals:
             panel.legend(loc="lower left", frameon=False, fontsize=8)
         ticks = suites[name].checkpoints
+        unit = "cost, in whole trainings" if name.startswith("pruned") else "trials"
         panel.axhline(0.5, color="black", linestyle=":", linewidth=1)
-        panel.set(title=name, xlabel=unit, xscale="log", ylim=(0, 1.02))
-        panel.set_xlim(ticks[0] / 1.2, ticks[-1] * 1.2)
+        panel.set_title(title, fontsize=11)
+        panel.set(xlabel=unit, xscale="log", ylim=(0, 1.02), xlim=(ticks[0] / 1.2, ticks[-1] * 1.2))
         panel.set_xticks(ticks, map(str, ticks))
+        panel.yaxis.set_major_formatter("{x:.0%}")
         panel.minorticks_off()
         panel.spines[["top", "right"]].set_visible(False)
-    figure.supylabel("chance that auto is ahead (0.5 is a draw)", fontsize=10)
+    figure.supylabel("How often we are ahead (50% is a draw)", fontsize=10)
     figure.savefig(path)
 
 
-def long(rates, suites, path):
-    rows = {
-        f"{name.split(',')[0]}, {n:,} evaluations: {rival}": rate
-        for (name, _, rival), found in rates.items()
-        for n, rate in found.items()
-        if len(suites[name].checkpoints) == 1 and rival.endswith(("-CMA-ES", "NGOpt"))
-    }
-    if not rows:
+def savings(shares, path):
+    """`shares` maps a suite to the (share, low, high) of TPE's budget that matches its result."""
+    if not (names := [name for name in KINDS if name in shares]):
         return
-    figure = _figure(7.5, 3.2)
+    figure = _figure(7.5, 3.3)
     panel = figure.subplots()
-    mean, low, high = np.array(list(rows.values())).T
-    panel.errorbar(
-        mean, list(rows), xerr=np.abs([mean - low, high - mean]), fmt="o", color=COLOURS["TPE"]
-    )
-    panel.axvline(0.5, color="black", linestyle=":", linewidth=1)
-    panel.set(xlabel="chance that auto is ahead (0.5 is a draw)", xlim=(0.2, 1))
-    panel.invert_yaxis()
-    panel.spines[["top", "right"]].set_visible(False)
+    share, low, high = np.minimum([shares[name] for name in names], 1).T
+    labels = [KINDS[name] for name in names]
+    panel.barh(labels, 1, 0.7, color="#E6E6E6")
+    errors = {"xerr": [share - low, high - share], "error_kw": {"lw": 0.8, "ecolor": "#333333"}}
+    panel.barh(labels, share, 0.7, color="#56B4E9", **errors)
+    for row, name in enumerate(names):
+        text = f"{shares[name][0]:.0%}" if shares[name][0] <= 1 else "more"
+        panel.text(1.015, row, text, va="center", weight="bold")
+    panel.set_title("What it takes to match the result of TPE, Optuna's default", fontsize=11)
+    panel.set_xlabel("Share of TPE's 100 trials or, with a pruner, of its training time")
+    panel.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5))
+    panel.xaxis.set_major_formatter("{x:.0%}")
+    panel.tick_params(axis="y", length=0)
+    panel.spines[["top", "right", "left"]].set_visible(False)
     figure.savefig(path)

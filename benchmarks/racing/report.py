@@ -1,7 +1,7 @@
 """What the runs say, as Markdown tables: win rates, regrets, and the coverage of intervals."""
 
 from collections import defaultdict
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -43,6 +43,14 @@ def regret(ours, best, start):
     return np.mean([(np.mean(ours[t]) - best[t]) / (start[t] - best[t]) for t in tasks])
 
 
+def crossing(moments, rates):
+    """When a win rate first reaches a draw, between two moments. Infinite if it never does."""
+    for (before, behind), (after, ahead) in pairwise([(0, 0), *zip(moments, rates, strict=True)]):
+        if ahead >= 0.5:
+            return before + (after - before) * (0.5 - behind) / (ahead - behind)
+    return np.inf
+
+
 def _losses(runs, checkpoint):
     by_task = defaultdict(list)
     for run in runs:
@@ -59,19 +67,31 @@ def _win_rates(name, suite, runs, rates):
     """Rows, each with its header. The figures also go into `rates`, for the plots."""
     points = suite.checkpoints
     header = ["Suite", "Ours", "Against", *(f"{n:,}" for n in points), "Runs", "Time"]
-    also_ours = {ours for ours, _, _ in suite.also}
-    pairs = [("auto", rival, None) for rival in suite.seeds if rival not in also_ours]
-    for ours, rival, fixed in [*pairs, *suite.also]:
+    also_ours = {ours for ours, _ in suite.also}
+    pairs = [("auto", rival) for rival in suite.seeds if rival not in also_ours]
+    for ours, rival in [*pairs, *suite.also]:
         a, b = runs[ours], runs[rival]
         if ours == rival or not (a and b):
             continue
-        found = {n: win_rate(_losses(a, n), _losses(b, fixed or n)) for n in points}
-        cells = ["{:.2f} ({:.2f}-{:.2f})".format(*rate) if rate else "" for rate in found.values()]
-        rival = f"{rival} at {fixed}" if fixed else rival
+        found = {n: win_rate(_losses(a, n), _losses(b, n)) for n in points}
+        cells = [f"{r[0]:.2f}±{(r[2] - r[1]) / 2:.2f}" if r else "" for r in found.values()]
         rates[name, ours, rival] = {n: rate for n, rate in found.items() if rate}
         mine, theirs = (np.median([run["seconds"] for run in side]) for side in (a, b))
-        ratio = "" if fixed else f"{mine / theirs:.2g}"
-        yield header, [name, ours, rival, *cells, f"{_count(a)}, {_count(b)}", ratio]
+        yield (
+            header,
+            [name, ours, rival, *cells, f"{_count(a)}/{_count(b)}", f"{mine / theirs:.2g}"],
+        )
+
+
+def _savings(name, suite, runs, shares):
+    """The share of TPE's budget after which we draw with its last result, also into `shares`."""
+    budget = suite.checkpoints[-1]
+    theirs = _losses(runs["TPE"] or runs["TPE, median"], budget)
+    rates = [win_rate(_losses(runs["auto"], n), theirs) for n in suite.moments]
+    if all(rates):
+        mean, low, high = (crossing(suite.moments, rate) / budget for rate in np.transpose(rates))
+        shares[name] = mean, high, low
+        yield ["Suite", "Share of TPE's budget"], [name, f"{mean:.2f} ({high:.2f}-{low:.2f})"]
 
 
 def _regrets(name, suite, runs):
@@ -112,13 +132,14 @@ def write(runs, suites, folder):
     by_suite = defaultdict(lambda: defaultdict(list))
     for run in sorted(runs, key=lambda run: run["seed"]):
         by_suite[run["suite"]][run["entrant"]].append(run)
-    rates, wins, regrets, coverage = {}, [], [], []
+    rates, shares, wins, savings, regrets, coverage = {}, {}, [], [], [], []
     for name, suite in suites.items():
         wins += _win_rates(name, suite, by_suite[name], rates)
+        savings += _savings(name, suite, by_suite[name], shares)
         regrets += _regrets(name, suite, by_suite[name])
         coverage += _coverage(name, by_suite[name])
-    report = _markdown(wins + regrets + coverage)
-    (folder / "report.md").write_text(report)
-    plots.few(rates, suites, folder / "race-few.png")
-    plots.long(rates, suites, folder / "race-long.png")
+    report = _markdown(wins + savings + regrets + coverage)
+    (folder / "report.md").write_text(report, "utf-8")
+    plots.win_rates(rates, suites, folder / "win-rates.png")
+    plots.savings(shares, folder / "savings.png")
     return report

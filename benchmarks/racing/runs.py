@@ -56,6 +56,7 @@ class NoisyRun(Run):
     def __init__(self, name, seed, checkpoints):
         super().__init__(name, seed, checkpoints)
         self.points, self.recommended = [], {}
+        self.truth = cache(lambda index: self.task.mean(self.points[index]))
 
     def __call__(self, point):
         self.points.append(point)
@@ -63,13 +64,14 @@ class NoisyRun(Run):
 
     def recommend(self, index, low, high):
         with self.off_the_clock():
-            truth = self.recommended[len(self.observed)] = self.task.mean(self.points[index])
-        self.covered["recommend"].append(bool(low <= truth <= high))
+            truth = self.recommended[len(self.observed)] = self.truth(index)
+        if np.isfinite(high):
+            self.covered["recommend"].append(bool(low <= truth <= high))
 
     def loss(self, checkpoint):
         if checkpoint in self.recommended:
             return self.recommended[checkpoint]
-        return self.task.mean(self.points[np.argmin(self.observed[:checkpoint])])
+        return self.truth(int(np.argmin(self.observed[:checkpoint])))
 
 
 class FrontRun(Run):

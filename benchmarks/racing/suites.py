@@ -1,21 +1,25 @@
-"""Who races on what, how far, and how often."""
+"""Who races on what, how far, and how often. No constant of `auto` was tuned on these runs."""
 
 from typing import NamedTuple
 
-from .entrants import DIRECT, EIGHT_OPEN, EXACT, NOISY, PRUNED, RELATED, THROUGH_OPTUNA
+from .entrants import DIRECT, EIGHT_OPEN, EXACT, NOISY, PRUNED, RELATED, TUNERS
 from .runs import CurveRun, FrontRun, NoisyRun, RelatedRun, Run
-from .tasks.tables import TABLE_NAMES
 
 
 class Suite(NamedTuple):
     tasks: list[str]
     checkpoints: tuple[int, ...]  # the last is the budget
     seeds: dict[str, int]  # by entrant; slow ones get fewer
-    entrants: dict = THROUGH_OPTUNA
+    entrants: dict = TUNERS
     run: type = Run
-    # `auto` is set against every other entrant. These are further rows: ours, the rival, and the
-    # rival's checkpoint if that is fixed.
-    also: tuple[tuple[str, str, int | None], ...] = ()
+    # `auto` is set against every other entrant. These are further pairs: ours, and the rival.
+    also: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def moments(self):
+        """When a run is scored: at the checkpoints, and at each twentieth of the budget."""
+        step = max(self.checkpoints[-1] // 20, 1)
+        return sorted({*self.checkpoints, *range(step, self.checkpoints[-1], step)})
 
 
 def named(prefix, names):
@@ -31,28 +35,29 @@ def after(prefix, names):
     return " < ".join(named(prefix, names))
 
 
-TABLES = [f"table/{name}" for name in TABLE_NAMES]
-LIVE = named(
+FLAT = named(  # without conditions
     "live",
-    "tree/diabetes kernel_ridge/diabetes network/diabetes svm/diabetes neighbours/digits "
-    "boosting/breast_cancer",
+    "tree/friedman2.0 tree/friedman3.0 svm/friedman1.0 svm/friedman2.1 boosting/clusters.0 "
+    "boosting/moons.0",
 )
+MODELS = [
+    *FLAT,
+    *named("live/kernel_ridge", "friedman1.1 friedman3.0"),
+    *named("live/network", "friedman1.0 friedman3.1"),
+    *named("live/neighbours", "digits.2"),
+]
 FAMILIES = [
-    *named("live/families", "digits.0 breast_cancer shells.0 clusters.0"),
+    *named("live/families", "digits.0 moons.1 shells.0 clusters.0"),
     *named("live/nested", "digits.1 moons.0 shells.1 clusters.1"),
 ]
 OBJECTIVES = [
-    "costed/HPOLib.parkinsons_telemonitoring/train_time",
-    "costed/HPOLib.slice_localization/train_time/model_size",
-    "costed/HPOBench.vehicle/train_time",
-    "costed/HPOBench.car/train_time",
-    "costed/NASBench201.cifar100/latency/model_size",
-    *named("sized", "tree/friedman1.0 svm/diabetes"),
-    *named("tradeoff", "zdt1.5.2 dtlz7.5.3"),
+    *named("sized", "tree/friedman1.0 tree/friedman3.1 svm/friedman2.0 svm/friedman3.0"),
+    *named("sized", "boosting/clusters.1"),
+    *named("tradeoff", "zdt1.5.2 zdt2.5.2 dtlz7.5.3"),
 ]
-TRADEOFFS = named("tradeoff", "zdt1.12.2 zdt2.12.2 zdt3.12.2 dtlz2.10.3 dtlz7.10.3")
-NETWORKS = named("training/network", "digits.0 shells.0 friedman2.0")
-TREES = named("training/trees", "diabetes clusters.0 friedman3.0")
+TRADEOFFS = named("tradeoff", "zdt1.12.2 zdt2.12.2 zdt4.6.2 dtlz4.10.3 dtlz7.10.3")
+NETWORKS = named("training/network", "clusters.1 shells.0 friedman2.0")
+TREES = named("training/trees", "friedman1.0 clusters.0 friedman3.0")
 NEW_ROWS = [
     after("live/tree", "friedman1.0 friedman1.1 friedman1.2 friedman1.3"),
     after("live/kernel_ridge", "friedman2.0 friedman2.1 friedman2.2 friedman2.3"),
@@ -60,70 +65,61 @@ NEW_ROWS = [
     after("live/families", "clusters.0 clusters.1 clusters.2 clusters.3"),
 ]
 OTHER_DATA = [
-    after("live/tree", "diabetes friedman1.1 friedman2.1 friedman3.1"),
+    after("live/tree", "friedman3.0 friedman1.1 friedman2.1 diabetes"),
     after("live/kernel_ridge", "friedman1.0 diabetes friedman2.1 friedman3.1"),
     after("live/svm", "friedman2.0 diabetes friedman1.1 friedman3.1"),
-    after("live/families", "shells.0 clusters.1 digits.1 breast_cancer"),
-    after("table", "HPOBench.car HPOBench.kc1 HPOBench.phoneme HPOBench.segment"),
-    after("table", "HPOBench.credit_g HPOBench.kc1 HPOBench.phoneme HPOBench.segment"),
+    after("live/families", "shells.0 clusters.1 digits.1 moons.1"),
 ]
-RESAMPLED = named("resampled", "tree/diabetes tree/friedman1.0 svm/diabetes svm/friedman3.0")
-
-CHEAP = {"CMA-ES": 3, "random": 4, "ACRO/BP": 3}
-ABLATIONS = {"no catalyst": 4, "one molecule": 4}
+RESAMPLED = [
+    *named("resampled/tree", "friedman1.0 friedman2.0 friedman3.1"),
+    *named("resampled/svm", "friedman1.1 friedman2.1 friedman3.0"),
+]
 FEW = (25, 50, 100)
+SLOW = {"GP": 2, "SMAC3": 2}
 
 
 def pruned(tasks):
-    also = [("auto, median", rival, None) for rival in ("TPE, median", "TPE, Hyperband")]
-    also += [("auto", "auto, median", None), ("auto", "TPE, median", 30)]
-    return Suite(tasks, (10, 20, 30), dict.fromkeys(PRUNED, 6), PRUNED, CurveRun, tuple(also))
+    also = (("auto, median", "TPE, median"),)
+    return Suite(tasks, (10, 20, 30), dict.fromkeys(PRUNED, 12), PRUNED, CurveRun, also)
 
 
 def related(tasks):
-    seeds = dict.fromkeys(["auto", "auto, misled", "TPE", "TPE, bests first", "cold start"], 5)
-    also = ("auto", "TPE", 100), ("auto, misled", "cold start", None), ("auto, misled", "TPE", None)
-    return Suite(tasks, (10, *FEW), seeds, RELATED, RelatedRun, also)
+    seeds = dict.fromkeys(["auto", "auto, misled", "TPE", "TPE, bests first", "cold start"], 10)
+    also = (("auto, misled", "cold start"),)
+    return Suite(tasks, (10, 25, 100), seeds, RELATED, RelatedRun, also)
 
 
-def noisy(tasks, seeds):
-    entrants = dict.fromkeys(["auto", "TPE", "random", "not told of noise"], seeds)
-    return Suite(tasks, FEW, entrants, NOISY, NoisyRun)
+def each(seeds, names):
+    return dict.fromkeys(names.split(";"), seeds)
 
 
 SUITES = {
-    "tables": Suite(TABLES, (*FEW, 200), {"auto": 4, "TPE": 4, "GP": 1, **CHEAP, **ABLATIONS}),
-    "tables, 8 open": Suite(TABLES, FEW, {"auto": 4, "TPE": 4}, EIGHT_OPEN),
-    "live models": Suite(LIVE, FEW, {"auto": 4, "TPE": 4, "GP": 1, **CHEAP, **ABLATIONS}),
-    "families": Suite(
-        FAMILIES, FEW, {"auto": 8, "TPE": 8, "random": 8, "no catalyst": 4, "one molecule": 8}
+    "one model": Suite(
+        MODELS,
+        FEW,
+        {
+            **each(10, "auto;TPE"),
+            **SLOW,
+            **each(4, "CMA-ES;random;ACRO/BP;no catalyst;one molecule"),
+        },
     ),
-    "objectives": Suite(
-        OBJECTIVES, FEW, dict.fromkeys(["auto", "TPE", "NSGA-II", "random"], 5), run=FrontRun
+    "8 workers": Suite(MODELS, FEW, each(4, "auto;TPE"), EIGHT_OPEN),
+    "model families": Suite(
+        FAMILIES, FEW, {**each(12, "auto;TPE"), **SLOW, "GP": 1, **each(12, "random;one molecule")}
     ),
-    "ZDT and DTLZ": Suite(TRADEOFFS, (1000,), {"auto": 2, "NSGA-II": 3}, run=FrontRun),
+    "several objectives": Suite(
+        OBJECTIVES, FEW, {**each(6, "auto;TPE;NSGA-II;random"), "GP": 1}, run=FrontRun
+    ),
     "pruned networks": pruned(NETWORKS),
     "pruned trees": pruned(TREES),
-    "related, new rows": related(NEW_ROWS),
-    "related, other data": related(OTHER_DATA),
-    "noisy models": noisy(RESAMPLED, 8),
-    "noisy tables": noisy([f"noisy/{name}" for name in TABLE_NAMES], 3),
-    "tables, intervals": Suite(TABLES, (100,), {"auto": 1}, EXACT),
-    "BBOB 10-D, Optuna": Suite(
-        bbob(10), (*FEW, 200), {"auto": 3, "TPE": 3, "CMA-ES": 3, "ACRO/BP": 3, "one molecule": 3}
-    ),
-    "BBOB 40-D, Optuna": Suite(bbob(40), (*FEW, 200), {"auto": 2, "TPE": 2, "CMA-ES": 2}),
-    "tables, long study": Suite(TABLES, (600,), {"auto": 3, "TPE": 3}),
-    "live models, long study": Suite(LIVE, (600,), {"auto": 6, "TPE": 6}),
-    "BBOB 10-D, long study": Suite(bbob(10), (600,), {"auto": 2, "TPE": 2, "CMA-ES": 2}),
-    "BBOB 2-D": Suite(bbob(2), (200,), {"auto": 3, "IPOP-CMA-ES": 3}, DIRECT),
-    "BBOB 5-D": Suite(bbob(5), (500,), {"auto": 3, "IPOP-CMA-ES": 3}, DIRECT),
-    "BBOB 10-D": Suite(
-        bbob(10), (1000,), {**dict.fromkeys(DIRECT, 3), "lq-CMA-ES": 2, "NGOpt": 2}, DIRECT
-    ),
-    "BBOB 20-D": Suite(bbob(20), (2000,), {"auto": 2, "IPOP-CMA-ES": 3}, DIRECT),
-    "BBOB 40-D": Suite(bbob(40), (4000,), {"auto": 1, "IPOP-CMA-ES": 3}, DIRECT),
-    "BBOB 10-D, long": Suite(
-        bbob(10), (10_000,), {"auto": 2, "IPOP-CMA-ES": 3, "auto, no budget": 1}, DIRECT
-    ),
+    "retuning, new rows": related(NEW_ROWS),
+    "retuning, other data": related(OTHER_DATA),
+    "noise": Suite(RESAMPLED, FEW, each(10, "auto;TPE;random;not told of noise"), NOISY, NoisyRun),
+    "no noise": Suite(FLAT, (100,), {"auto": 3}, EXACT),
+    "long study": Suite(MODELS, (600,), each(3, "auto;TPE")),
+    "ZDT and DTLZ": Suite(TRADEOFFS, (1000,), each(3, "auto;NSGA-II"), run=FrontRun),
+    "BBOB 10-D, Optuna": Suite(bbob(10), FEW, {**each(4, "auto;TPE;CMA-ES"), "GP": 1}),
+    "BBOB 10-D": Suite(bbob(10), (1000,), {**each(6, "auto;IPOP-CMA-ES"), "lq-CMA-ES": 2}, DIRECT),
+    "BBOB 40-D": Suite(bbob(40), (4000,), each(3, "auto;IPOP-CMA-ES"), DIRECT),
+    "BBOB 10-D, long": Suite(bbob(10), (10_000,), each(3, "auto;IPOP-CMA-ES"), DIRECT),
 }

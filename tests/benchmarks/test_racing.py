@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from benchmarks.racing import report
+from benchmarks.racing.declared import read_space
 from benchmarks.racing.runs import CurveRun, Finished, FrontRun, NoisyRun
-from benchmarks.racing.suites import SUITES
+from benchmarks.racing.suites import SLOW, SUITES
 from benchmarks.racing.tasks import load
 from benchmarks.racing.tasks.curves import STEPS
 from benchmarks.racing.tasks.data import split
@@ -15,9 +16,7 @@ from benchmarks.racing.tasks.data import split
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
-@pytest.mark.parametrize(
-    "name", ["zdt1.6.2", "zdt2.6.2", "zdt3.6.2", "dtlz2.6.3", "dtlz2.10.8", "dtlz7.6.3"]
-)
+@pytest.mark.parametrize("name", ["zdt1.6.2", "zdt2.6.2", "dtlz2.10.8", "dtlz4.6.3", "dtlz7.6.3"])
 def test_the_tradeoffs_agree_with_pygmo(name):
     pygmo, task = pytest.importorskip("pygmo"), load(f"tradeoff/{name}")
     family, number = task.function[:-1], int(task.function[-1])
@@ -25,6 +24,25 @@ def test_the_tradeoffs_agree_with_pygmo(name):
     problem = pygmo.problem(getattr(pygmo, family)(number, task.size, *counts))
     for x in np.random.default_rng(0).random((5, task.size)):
         assert task(x) == pytest.approx(problem.fitness(x))
+
+
+def test_zdt4_agrees_with_pygmo_on_its_wider_box():
+    pygmo, x = pytest.importorskip("pygmo"), np.random.default_rng(0).random(6)
+    theirs = pygmo.problem(pygmo.zdt(4, 6)).fitness([x[0], *(10 * x[1:] - 5)])
+    assert load("tradeoff/zdt4.6.2")(x) == pytest.approx(theirs)
+
+
+def test_nested_conditions_are_read_off_a_task():
+    _, conditions = read_space(load("live/nested/moons.0"))
+    assert conditions["kernel"] == ("family", ["svm"])
+    assert conditions["gamma"] == ("kernel", ["poly", "rbf"])
+    assert "reduction" not in conditions
+
+
+def test_a_match_lies_where_the_win_rate_first_crosses_a_draw():
+    assert report.crossing([10, 20, 30, 40], [0.2, 0.4, 0.8, 0.4]) == pytest.approx(22.5)
+    assert report.crossing([10], [1.0]) == 5
+    assert report.crossing([10, 20], [0.2, 0.49]) == np.inf
 
 
 def test_parts_of_a_data_set_share_no_row():
@@ -81,17 +99,17 @@ def test_only_a_point_that_nothing_dominates_adds_hypervolume():
 @pytest.mark.parametrize(
     ("name", "budget"),
     [
-        ("families", 12),
+        ("model families", 12),
         ("ZDT and DTLZ", 12),
         ("pruned networks", 2),
         ("pruned trees", 2),
-        ("related, new rows", 5),
-        ("noisy models", 12),
+        ("retuning, new rows", 5),
+        ("noise", 12),
     ],
 )
 def test_every_entrant_spends_exactly_the_budget(name, budget):
     suite = SUITES[name]
-    for entrant in suite.seeds:
+    for entrant in suite.seeds.keys() - SLOW.keys():
         run = suite.run(suite.tasks[0], 0, (budget,))
         try:
             suite.entrants[entrant](run, 0)
@@ -104,7 +122,7 @@ def test_every_entrant_spends_exactly_the_budget(name, budget):
 def test_the_report_sets_auto_against_each_rival(tmp_path):
     def record(entrant, losses, seconds, **more):
         losses = dict(zip((25, 50, 100), losses, strict=True))
-        names = {"suite": "noisy models", "entrant": entrant, "task": "a", "seed": 0}
+        names = {"suite": "noise", "entrant": entrant, "task": "a", "seed": 0}
         return json.loads(json.dumps({**names, "losses": losses, "seconds": seconds, **more}))
 
     runs = [
@@ -112,6 +130,6 @@ def test_the_report_sets_auto_against_each_rival(tmp_path):
         record("random", (5, 3, 2), 1),
     ]
     text = report.write(runs, SUITES, tmp_path)
-    assert "| random | 0.00 (0.00-0.00) | 0.50 (0.50-0.50) | 1.00 (1.00-1.00) | 1, 1 | 3 |" in text
+    assert "| random | 0.00±0.00 | 0.50±0.00 | 1.00±0.00 | 1/1 | 3 |" in text
     assert "| auto | 1.25 | 0.50 | 0.00 | 0.00 |" in text
     assert "| `predict` | 4 | 0.75 |" in text

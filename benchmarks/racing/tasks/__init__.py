@@ -1,4 +1,4 @@
-"""The tasks of the races. All data comes with packages from PyPI, or is generated.
+"""The tasks of the races. All data comes with scikit-learn, or is generated.
 
 A task is named "kind/detail". Its `define(trial)` draws a point from an Optuna trial, and calling
 it on that point gives the loss. One with several objectives has their `count`, one with noise has
@@ -8,20 +8,16 @@ the true `mean(point)`, and one with a learning curve yields a loss for each ste
 from .curves import Training
 from .functions import Bbob, Tradeoff
 from .models import Live, Resampled, Sized
-from .tables import CostedTable, NoisyTable, Table
 
 EXACT = {
     "bbob": Bbob,
-    "costed": CostedTable,
     "live": Live,
     "sized": Sized,
-    "table": Table,
     "tradeoff": Tradeoff,
     "training": Training,
 }
-NOISY = {"noisy": NoisyTable, "resampled": Resampled}
 
 
 def load(name, seed=0):
     kind, detail = name.split("/", 1)
-    return NOISY[kind](detail, seed) if kind in NOISY else EXACT[kind](detail)
+    return Resampled(detail, seed) if kind == "resampled" else EXACT[kind](detail)
