@@ -6,14 +6,16 @@ import pickle
 import numpy as np
 import optuna
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from acro_asktell import ACRO, Categorical, Float, Int
 from acro_optuna import ACROPruner, ACROSampler, recommend
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-quick = settings(max_examples=25, derandomize=True, deadline=None, phases=[Phase.generate])
+quick = settings(
+    max_examples=25, derandomize=True, deadline=None, phases=[Phase.explicit, Phase.generate]
+)
 
 FEATURES = "families objectives curves related noisy rules failures constraints open wild forgetful"
 combinations = st.lists(st.booleans(), min_size=11, max_size=11).map(
@@ -66,6 +68,7 @@ def play(optimizer, features, seed, reload):
 
 @quick
 @given(combinations, st.integers(0, 99))
+@example(set(FEATURES.split()) - {"related", "noisy"}, 31)  # a warp's unit of 1e-300
 def test_any_combination_works_in_the_core_and_survives_a_checkpoint(features, seed):
     goals = {"loss": "min", **({"speed": ("max", 1.1)} if "objectives" in features else {})}
     earlier, _ = play(ACRO(space_of({}), seed=1, objectives={"loss": "min"}), set(), 0, False)

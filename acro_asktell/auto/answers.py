@@ -130,8 +130,8 @@ class Answers:
         )
         intervals = np.stack([means, means - half, means + half], axis=2)
         believed = None
-        if min(self._valued(i).count for i in self._objectives) >= FEWEST:
-            with self._vessel.guard():  # without a model, the results speak for themselves
+        with self._vessel.guard():  # without a model, the results speak for themselves
+            if min(self._valued(i).count for i in self._objectives) >= FEWEST:
                 believed = np.stack(
                     [self._ask("mean", tried.points, i) for i in self._objectives], 1
                 )

@@ -76,15 +76,19 @@ def test_a_point_from_the_user_steers_the_search(way, before, seeded, drive):
     def needle(x):
         return min(float(np.sum((x - 4) ** 2)), 4.0)
 
-    optimizer, hint = seeded(box(5), 100), np.full(5, 3.5)
-    drive(optimizer, needle, before)
-    if way == "suggest":
-        optimizer.suggest(hint)
-        assert drive(optimizer, needle, 1)[0].tolist() == hint.tolist()
-    else:
-        optimizer.tell(optimizer.parametrization.spawn_child(hint), needle(hint))
-    drive(optimizer, needle, 80)
-    assert optimizer.recommend().loss < needle(hint) / 2
+    def end(seed):
+        optimizer = seeded(box(5), 100, seed=seed)
+        drive(optimizer, needle, before)
+        if way == "suggest":
+            optimizer.suggest(hint)
+            assert drive(optimizer, needle, 1)[0].tolist() == hint.tolist()
+        else:
+            optimizer.tell(optimizer.parametrization.spawn_child(hint), needle(hint))
+        drive(optimizer, needle, 80)
+        return optimizer.recommend().loss
+
+    hint = np.full(5, 3.5)
+    assert np.median([end(seed) for seed in range(3)]) < needle(hint) / 2
 
 
 def test_an_initial_value_that_was_told_already_is_not_evaluated_again(seeded, drive):

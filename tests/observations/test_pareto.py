@@ -60,6 +60,6 @@ def test_the_expected_gain_is_the_mean_gain_of_samples(size):
     samples = rng.normal(mean, deviation, (4000, size))
     gains = [moocore.hypervolume(np.vstack([front, y]), ref=corner) - before for y in samples]
     predictions = [Normal(m[None], d[None]) for m, d in zip(mean, deviation, strict=True)]
-    assert np.exp(HypervolumeGain(front, corner)(predictions)) == pytest.approx(
+    assert np.exp(HypervolumeGain(front, corner, [np.array] * size)(predictions)) == pytest.approx(
         np.mean(gains), 0.06
     )

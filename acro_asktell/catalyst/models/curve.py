@@ -53,7 +53,8 @@ class CurveModel:
         finished = [curve for curve, whole in zip(curves, done, strict=True) if whole]
         self._features, self.rungs = features, _rungs(finished)
         self._length = LENGTH * np.sqrt(len(np.unique(features.axes)))
-        self.warp = replace(fit_warp(results[done], LINEAR_SHARE), cap=np.inf)
+        warp = fit_warp(results[done], LINEAR_SHARE)
+        self.warp = replace(warp, cap=warp.unit * 1e250)  # no cap, short of an overflow
         self._sign, self._running_best = _reading(finished, self.warp(results[done]))
         table = self._at_rungs(curves, done)
         self._best = table[done][results[done].argmin()]
