@@ -53,10 +53,10 @@ class Constants:
     front_size: int = 60  # molecules in a family, with several objectives
 
     # Their products.
-    products: int = 200  # of one reaction, for the catalyst to choose from
-    refinements: tuple[float, ...] = (0.5, 0.2)  # further rounds, as shares of the step
-    refined: int = 5  # how many of the best products those start from
-    refinement_share: float = 0.3  # of the parameters that they move
+    products: int = 160  # of one reaction, for the catalyst to choose from
+    refined: int = 5  # half as many again are then made around this many of the best,
+    refinement_step: float = 0.35  # with this share of the step,
+    refinement_share: float = 0.3  # along this share of the parameters
     sparsity: float = 1.5  # the power of a uniform share of parameters to move; above 1 favours few
     first_step: float = 0.2
     long_step: float = 0.5
@@ -80,6 +80,8 @@ class Constants:
     model_parameters: int = 40  # with more, the model gets those that seem to matter
     exploration: float = 0.8  # on the deviation; plain expected improvement explores too much
     trailing_exploration: float = 2.0  # the same for a family that is behind
+    # With noise, on how little is known of a point: a neighbour teaches as much as a repeat.
+    novelty_weight: float = 3.0
     failure_weight: float = 3.0  # on its chance, as a failure teaches less than a bad value
     # From the second failure among the latest results on, a greater risk weighs much more.
     tolerated_risk: float = 0.05

@@ -150,7 +150,7 @@ def test_a_parameter_matters_only_as_often_as_it_is_active():
 
 
 def test_the_expected_gain_falls_as_the_search_converges():
-    early, late = (run(lambda c: 100 * bowl(c.x), count) for count in (8, 60))
+    early, late = (run(lambda c: 100 * bowl(c.x), count) for count in (6, 60))
     assert early.best.value / 30 < early.expected_gain() < early.best.value * 3
     assert late.expected_gain() < early.expected_gain() / 20
 

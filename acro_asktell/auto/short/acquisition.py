@@ -176,7 +176,8 @@ class Acquisition:
             scores = np.log(self._visited(self._features(points)).min(1) + 1e-300)
         if noisy and predictions:
             pairs = zip(predictions, self._objectives, strict=True)
-            scores += np.max([worth_of_a_look(p, m.posterior.noise) for p, m in pairs], axis=0)
+            worths = [worth_of_a_look(p, model.posterior.noise) for p, model in pairs]
+            scores += self._constants.novelty_weight * np.max(worths, axis=0)
         for constraint in self._constraints:
             scores += feasibility(constraint(points))
         if self._failure:

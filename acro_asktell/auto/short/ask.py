@@ -193,9 +193,8 @@ class Ask:
         self, score: Callable[[Array], Array], products: Array, moves: FamilyMoves
     ) -> Array:
         constants, scores = self._constants, score(products)
-        for share in constants.refinements:
-            best = np.argsort(-scores)[: constants.refined]
-            leaders = products[best[self._rng.integers(len(best), size=constants.products // 2)]]
-            nearby = moves.shake(leaders, self._state.step * share, constants.refinement_share)
-            products, scores = np.vstack([products, nearby]), np.append(scores, score(nearby))
-        return products[np.argsort(-scores)]
+        best = np.argsort(-scores)[: constants.refined]
+        leaders = products[best[self._rng.integers(len(best), size=constants.products // 2)]]
+        step = self._state.step * constants.refinement_step
+        nearby = moves.shake(leaders, step, constants.refinement_share)
+        return np.vstack([products, nearby])[np.argsort(-np.append(scores, score(nearby)))]
