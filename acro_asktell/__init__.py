@@ -13,7 +13,7 @@ from acro_asktell.optimizer import ACRO, rule_names
 from acro_asktell.running.outcome import Outcome
 from acro_asktell.space import Categorical, Float, Int
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "ACRO",
     "VARIANTS",

@@ -287,6 +287,7 @@ class ACRO:
 
     @property
     def budget(self) -> int | None:
+        """How many evaluations are planned, if that was given."""
         return self._campaign.options.budget
 
     @property
@@ -296,22 +297,27 @@ class ACRO:
 
     @property
     def variant(self) -> str:
+        """One of `VARIANTS`."""
         return self._campaign.options.variant
 
     @property
     def settings(self) -> dict[str, float]:
+        """The overrides of a published variant's parameters."""
         return dict(self._campaign.options.settings)
 
     @property
     def maximize(self) -> bool:
+        """Whether there is one objective, and higher is better."""
         return self._campaign.objectives.signs == [-1]
 
     @property
     def objectives(self) -> dict[str, str | tuple[str, float]] | None:
+        """The names, directions and limits as they were declared, or None."""
         return dict(self._campaign.options.objectives or {}) or None
 
     @property
     def rules(self) -> list[str]:
+        """What every candidate must obey."""
         region = self._campaign.options.region
         return list(region.rules) if region else []
 
@@ -323,6 +329,7 @@ class ACRO:
 
     @property
     def noisy(self) -> bool:
+        """Whether the objective was declared noisy, so that points may be repeated."""
         return self._campaign.options.noisy
 
     def snapshot(self) -> Snapshot:

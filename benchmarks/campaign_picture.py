@@ -1,4 +1,4 @@
-"""Draw the picture in docs/campaigns.md.
+"""Draw the picture in docs/pictures.md.
 
 python benchmarks/campaign_picture.py
 """

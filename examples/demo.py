@@ -1,67 +1,87 @@
-"""Tune gradient boosting on scikit-learn's diabetes data, through Optuna, in about a minute."""
+"""Tune a network on the digits 0 to 4, and then again on 5 to 9: by TPE, cold, and warm.
+
+It writes demo.png in this folder.
+"""
 
 import argparse
-from typing import Any
+import warnings
+from functools import partial
 
+import numpy as np
 import optuna
-from sklearn.datasets import load_diabetes
-from sklearn.ensemble import GradientBoostingRegressor
-from sklearn.model_selection import KFold, cross_val_score, train_test_split
+from matplotlib.figure import Figure
+from sklearn.datasets import load_digits
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.metrics import log_loss
+from sklearn.model_selection import train_test_split
+from sklearn.neural_network import MLPClassifier
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
 
 from acro_optuna import ACROSampler
 
-SECONDS = 75  # a slow machine stops here, with fewer trials
-
-# The search never sees the test rows, so their score is free of its luck.
-X_TRAIN, X_TEST, Y_TRAIN, Y_TEST = train_test_split(*load_diabetes(return_X_y=True), random_state=0)
+EARLIER_TRIALS, TRIALS = 60, 40
 
 
-def model(params: dict[str, Any]) -> GradientBoostingRegressor:
-    return GradientBoostingRegressor(**params, random_state=0)
+def validation_loss(digits):
+    images, labels = load_digits(return_X_y=True)
+    rows = np.isin(labels, digits)
+    x, x_valid, y, y_valid = train_test_split(
+        images[rows] / 16, labels[rows], train_size=300, random_state=0
+    )
+
+    def objective(trial):
+        network = MLPClassifier(
+            hidden_layer_sizes=trial.suggest_int("units", 4, 128, log=True),
+            activation=trial.suggest_categorical("activation", ["relu", "tanh", "logistic"]),
+            learning_rate_init=trial.suggest_float("rate", 1e-5, 1, log=True),
+            alpha=trial.suggest_float("decay", 1e-5, 100, log=True),
+            batch_size=trial.suggest_int("batch", 32, 256, log=True),
+            max_iter=10,
+            random_state=0,
+        )
+        return log_loss(y_valid, network.fit(x, y).predict_proba(x_valid))
+
+    return objective
 
 
-def validated(params: dict[str, Any]) -> float:
-    folds = KFold(5, shuffle=True, random_state=0)
-    return float(cross_val_score(model(params), X_TRAIN, Y_TRAIN, cv=folds).mean())
+def search(sampler, objective, trials):
+    study = optuna.create_study(sampler=sampler)
+    study.optimize(objective, n_trials=trials)
+    return study
 
 
-def tested(params: dict[str, Any]) -> float:
-    return float(model(params).fit(X_TRAIN, Y_TRAIN).score(X_TEST, Y_TEST))
-
-
-def objective(trial: optuna.Trial) -> float:
-    trial.suggest_float("learning_rate", 0.005, 0.5, log=True)
-    trial.suggest_int("n_estimators", 20, 300, log=True)
-    trial.suggest_int("max_depth", 1, 6)
-    trial.suggest_int("min_samples_leaf", 1, 50, log=True)
-    trial.suggest_float("subsample", 0.3, 1.0)
-    trial.suggest_categorical("max_features", [None, "sqrt", 0.6])
-    return validated(trial.params)
-
-
-def report(best: dict[str, Any]) -> None:
-    defaults = model({}).get_params()
-    rows = [(name, defaults[name], value) for name, value in best.items()]
-    rows.append(("R2, cross-validated", validated({}), validated(best)))
-    rows.append(("R2, on the test rows", tested({}), tested(best)))
-    print(f"\n{'':22}{'default':>10}{'tuned':>10}")
-    for name, *values in rows:
-        cells = [f"{value:.3f}" if isinstance(value, float) else str(value) for value in values]
-        print(f"{name:22}{cells[0]:>10}{cells[1]:>10}")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=60)
-    trials = parser.parse_args().trials
-    if trials < 1:
-        parser.error(f"--trials must be 1 or more, got {trials}")
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    print("Tuning GradientBoostingRegressor on the diabetes data. A higher R2 is better.")
-    study = optuna.create_study(direction="maximize", sampler=ACROSampler(seed=0))
-    study.optimize(objective, n_trials=trials, timeout=SECONDS, show_progress_bar=True)
-    report(study.best_params)
+def main(runs):
+    print("Tuning a network on the digits 0 to 4, and then on 5 to 9.")
+    earlier = search(ACROSampler(seed=0), validation_loss(range(5)), EARLIER_TRIALS)
+    sides = {
+        "TPE": (optuna.samplers.TPESampler, "#777777"),
+        "ACRO, cold": (ACROSampler, "#0072B2"),
+        "ACRO, given the earlier study": (partial(ACROSampler, related=[earlier]), "#D55E00"),
+    }
+    objective, trials, medians = validation_loss(range(5, 10)), np.arange(1, TRIALS + 1), []
+    figure = Figure((6.5, 3.8), dpi=130, layout="constrained")
+    panel = figure.subplots()
+    for name, (sampler, colour) in sides.items():
+        seeds = tqdm(range(runs), name, leave=False, disable=None)
+        studies = [search(sampler(seed=seed), objective, TRIALS) for seed in seeds]
+        bests = np.minimum.accumulate([[t.value for t in s.trials] for s in studies], axis=1)
+        medians.append(median := np.median(bests, axis=0))
+        panel.step(trials, bests.T, where="post", color=colour, alpha=0.15, linewidth=0.8)
+        panel.step(trials, median, where="post", color=colour, linewidth=2.2, label=name)
+        print(f"{name}:", ", ".join(f"{median[n - 1]:.3f} after {n}" for n in (1, 10, TRIALS)))
+    panel.set(xlabel="trials on the new digits", ylabel="best log loss so far")
+    panel.set_ylim(0.75 * np.min(medians), 3 * np.min(medians))
+    panel.legend(title=f"median of {runs} searches", frameon=False)
+    panel.spines[["top", "right"]].set_visible(False)
+    figure.savefig("demo.png")
+    print(f"These are log losses, as medians of {runs} searches. The picture is in demo.png.")
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--runs", type=int, choices=range(1, 51), default=9, metavar="1..50")
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    warnings.simplefilter("ignore", ConvergenceWarning)
+    with threadpool_limits(1):  # on a network this small, more threads only get in the way
+        main(parser.parse_args().runs)

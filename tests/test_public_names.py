@@ -4,7 +4,10 @@ import argparse
 import dataclasses
 import importlib
 import inspect
+import re
 from pathlib import Path
+
+import optuna
 
 from acro_asktell import cec
 from acro_asktell.cli.arguments import build_parser
@@ -65,3 +68,19 @@ def flags():
 
 def test_the_public_interface_is_the_pinned_one():
     assert sorted([*python_names(), *flags()]) == PINNED.read_text().splitlines()
+
+
+def test_every_public_name_has_a_docstring_and_is_in_the_reference():
+    reference = (Path(__file__).parents[1] / "docs" / "reference.md").read_text("utf-8")
+    for module in map(importlib.import_module, MODULES):
+        for name in module.__all__:
+            value = getattr(module, name)
+            named = {name: value}
+            if inspect.isclass(value) and module.__name__ in ("acro_asktell", "acro_optuna"):
+                bare = (member.partition("(")[0] for member in members(value))
+                inherited = dir(optuna.samplers.BaseSampler) + dir(optuna.pruners.BasePruner)
+                named |= {m: getattr(value, m, None) for m in bare if m not in inherited}
+            for word, thing in named.items():
+                assert re.search(rf"`[^`\n]*\b{word}\b", reference), f"{name}: {word}"
+                if inspect.isclass(thing) or inspect.isroutine(thing) or type(thing) is property:
+                    assert inspect.getdoc(thing), f"{name}: {word}"

@@ -24,6 +24,7 @@ class _View:
 
     @property
     def id(self) -> int:
+        """The number by which the optimizer knows this point."""
         return self._point.id
 
     @property
@@ -98,6 +99,7 @@ class Result(_View):
 
     @property
     def constraints(self) -> tuple[float, ...]:
+        """As told. The point is feasible if none is above 0."""
         return self._observation.constraints
 
     @property

@@ -53,9 +53,6 @@ class Evidence(NamedTuple):
     def take(self, rows: Any) -> Evidence:
         return Evidence(*(column[rows] for column in self))
 
-    def joined(self, other: Evidence) -> Evidence:
-        return Evidence(*map(np.concatenate, zip(self, other, strict=True)))
-
     def is_flat(self) -> bool:
         """Whether nothing tells the results apart: all failed, or all are feasible and equal."""
         if self.failed.all():

@@ -21,7 +21,7 @@ Answer = Reply | SystemExit | None
 
 
 @dataclass(slots=True)
-class Task:
+class Job:
     id: int
     point: Any
     # It says when to stop a generator. A worker in another process gets a copy, as pickled.
@@ -37,16 +37,16 @@ class Evaluation:
     catch: tuple[type[Exception], ...]
     last_start: float = math.inf  # by time.time(), the one clock that machines share
 
-    def __call__(self, task: Task) -> Answer:
+    def __call__(self, job: Job) -> Answer:
         if time.time() >= self.last_start:
             return None
         try:
             try:
-                returned = self.objective(task.point)
+                returned = self.objective(job.point)
             except self.catch as error:
                 return self._failure(error)
             if isinstance(returned, Generator):
-                return self._follow(returned, task)
+                return self._follow(returned, job)
             if type(returned) is float and self.objectives.count == 1:
                 return Reply(Observation((returned,)))
             return Reply(read_return(returned, self.objectives))
@@ -58,8 +58,8 @@ class Evaluation:
         functions = self.objective, inspect.unwrap(self.objective), type(self.objective).__call__
         return any(map(inspect.isgeneratorfunction, functions))
 
-    def _follow(self, generator: Generator[Any, None, Any], task: Task) -> Reply:
-        if task.optimizer is None:
+    def _follow(self, generator: Generator[Any, None, Any], job: Job) -> Reply:
+        if job.optimizer is None:
             raise TypeError(
                 "the objective returned a generator; on this executor it must itself be a "
                 "generator function, so that its workers get what they need to stop it. "
@@ -67,7 +67,7 @@ class Evaluation:
             )
         curve = Curve(self.objectives.count)
         try:
-            reply = self._advance(generator, task.optimizer, task.id, curve)
+            reply = self._advance(generator, job.optimizer, job.id, curve)
         finally:
             with suppress(*self.catch):
                 generator.close()  # its `finally` and `with` blocks run now, and in this thread

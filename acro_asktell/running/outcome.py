@@ -28,6 +28,7 @@ class Outcome:
 
     @property
     def success(self) -> bool:
+        """Whether any result is feasible."""
         return bool(self.front)
 
     @property
@@ -37,14 +38,17 @@ class Outcome:
 
     @property
     def value(self) -> float:
+        """The best value."""
         return self._best().value if self.success or self._several() else math.nan
 
     @property
     def params(self) -> dict[str, Any]:
+        """The best point, by name."""
         return self._best().params
 
     @property
     def x(self) -> Array:
+        """The best point, as an array."""
         return self._best().x
 
     @property
@@ -59,6 +63,7 @@ class Outcome:
 
     @property
     def history(self) -> Sequence[Result]:
+        """Every result, in the order told."""
         return self.optimizer.history
 
     def _several(self) -> bool:

@@ -15,7 +15,7 @@ from typing import Any
 from acro_asktell.campaign.candidate import Candidate
 from acro_asktell.checks import whole
 from acro_asktell.optimizer import ACRO, campaign_of
-from acro_asktell.running.evaluation import Answer, Evaluation, Task
+from acro_asktell.running.evaluation import Answer, Evaluation, Job
 
 MAX_WORKERS = 10_000
 WAKE = 0.2  # seconds; on Windows, Ctrl-C does not end a wait
@@ -63,11 +63,11 @@ class Workers:
 
     def start(self, candidate: Candidate, optimizer: ACRO) -> None:
         point = candidate.x if campaign_of(optimizer).space.is_box else candidate.params
-        task = Task(candidate.id, point, optimizer if self._sends_optimizer else None)
+        job = Job(candidate.id, point, optimizer if self._sends_optimizer else None)
         if self._executor is not None:
-            future = self._executor.submit(self._evaluation, task)
+            future = self._executor.submit(self._evaluation, job)
         else:
-            future = (_in_a_thread if self.background else _Inline)(self._evaluation, task)
+            future = (_in_a_thread if self.background else _Inline)(self._evaluation, job)
         self.running[candidate.id] = future
         if hasattr(future, "add_done_callback"):
             future.add_done_callback(lambda _: self._finish(candidate, future))
@@ -119,7 +119,7 @@ class Workers:
             self.cancel()
 
     def cancel(self) -> None:
-        """Give up all that can be given up. Dask drops even a task that has begun."""
+        """Give up all that can be given up. Dask drops even a job that has begun."""
         for future in self.running.values():
             if hasattr(future, "cancel"):
                 future.cancel()
@@ -128,21 +128,21 @@ class Workers:
 class _Inline:
     """An evaluation in the caller's thread, where debuggers and signals work."""
 
-    def __init__(self, evaluation: Evaluation, task: Task) -> None:
-        self.result = partial(evaluation, task)
+    def __init__(self, evaluation: Evaluation, job: Job) -> None:
+        self.result = partial(evaluation, job)
 
     def done(self) -> bool:
         return True
 
 
-def _in_a_thread(evaluation: Evaluation, task: Task) -> futures.Future[Answer]:
+def _in_a_thread(evaluation: Evaluation, job: Job) -> futures.Future[Answer]:
     """A daemon thread, since a `ThreadPoolExecutor` would keep an interrupted program alive."""
     future: futures.Future[Answer] = futures.Future()
     future.set_running_or_notify_cancel()
 
     def work() -> None:
         try:
-            future.set_result(evaluation(task))
+            future.set_result(evaluation(job))
         except BaseException as error:
             future.set_exception(error)
 

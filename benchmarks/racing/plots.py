@@ -42,7 +42,9 @@ def win_rates(rates, suites, path):
             mean, low, high = np.array(list(found.values())).T
             x = np.array(list(found)) * 1.03 ** (k - (len(rivals) - 1) / 2)
             errors = np.abs([mean - low, high - mean])
-            panel.errorbar(x, mean, errors, "o-", label=label, color=colour, ms=4, elinewidth=0.7)
+            panel.errorbar(
+                x, mean, errors, fmt="o-", label=label, color=colour, ms=4, elinewidth=0.7
+            )
         if rivals:
             panel.legend(loc="lower left", frameon=False, fontsize=8)
         ticks = suites[name].checkpoints

@@ -15,7 +15,7 @@ from optuna.trial import FrozenTrial, TrialState
 from acro_asktell import ACRO
 from acro_optuna.per_study import PerStudy
 from acro_optuna.related.digest import Digest, Source, digest_all
-from acro_optuna.search import Options, Search
+from acro_optuna.search import SamplerOptions, Search
 from acro_optuna.space.rules import check_syntax
 from acro_optuna.trials.constraints import ConstraintsFunc, store_constraints
 from acro_optuna.trials.fixed import fixed_by_sampler
@@ -77,7 +77,7 @@ class ACROSampler(BaseSampler):
                 f"{variant}; leave variant= out"
             )
         seed = None if seed is None else checked.seed
-        self._options = Options(
+        self._options = SamplerOptions(
             seed, variant, checked.budget, checked.settings, digests, checked.noisy, texts
         )
         self._constraints_func = constraints_func
@@ -173,4 +173,4 @@ class ACROSampler(BaseSampler):
         ours["related"] = [Digest(**digest) for digest in ours["related"]]
         self.__dict__.update((key, value) for key, value in state.items() if key != KEY)
         self._constraints_func = ours.pop("constraints_func")
-        self._options, self._searches = Options(**ours), PerStudy()
+        self._options, self._searches = SamplerOptions(**ours), PerStudy()

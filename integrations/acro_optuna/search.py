@@ -22,7 +22,7 @@ from acro_optuna.trials.objectives import objectives_of
 from acro_optuna.values.proposer import Proposer
 
 
-class Options(NamedTuple):
+class SamplerOptions(NamedTuple):
     seed: int | None = None
     variant: str = "auto"
     budget: int | None = None
@@ -33,7 +33,7 @@ class Options(NamedTuple):
 
 
 class Search:
-    def __init__(self, study: Study, options: Options) -> None:
+    def __init__(self, study: Study, options: SamplerOptions) -> None:
         objectives = objectives_of(study)
         if objectives.several and options.variant != "auto":
             raise ValueError(

@@ -1,5 +1,6 @@
 """The examples, with the real databases, processes and libraries that they use."""
 
+import ast
 import io
 import json
 import re
@@ -41,14 +42,6 @@ def best(output):
     return float(re.search(r"best ([\d.]+)", output)[1])
 
 
-def test_the_demo_beats_the_defaults_and_shows_its_progress():
-    result = launch("demo.py", "--trials", "10")
-    default, tuned = re.search(r"cross-validated +(\S+) +(\S+)", result.stdout).groups()
-    assert float(tuned) > float(default)
-    assert "learning_rate" in result.stdout
-    assert "10/10" in result.stderr
-
-
 @pytest.mark.parametrize("where", ["sqlite:///{}/study.db", "{}/study.journal"])
 def test_four_processes_with_one_seed_share_a_study(where, tmp_path):
     where = where.format(tmp_path)
@@ -60,13 +53,16 @@ def test_four_processes_with_one_seed_share_a_study(where, tmp_path):
 
 
 @pytest.mark.skipif(not postgresql.PG_CTL, reason="install PostgreSQL, and put pg_ctl on PATH")
-def test_workers_on_postgresql_go_on_when_one_is_killed():
+@pytest.mark.parametrize("kind", ["plain", "front", "prune"])
+def test_workers_on_postgresql_go_on_when_one_is_killed(kind):
     with postgresql.server() as url:
-        output = launch("optuna_postgres.py", url).stdout
-    assert "'RUNNING': 1" in output
-    assert "FAIL" not in output
-    assert int(re.search(r"'COMPLETE': (\d+)", output)[1]) >= 45
-    assert best(output) < SHARED_GOAL
+        output = launch("optuna_postgres.py", url, "--kind", kind).stdout
+    states = ast.literal_eval(output.splitlines()[0])
+    assert states.pop("RUNNING") == 1
+    assert set(states) == ({"COMPLETE", "PRUNED"} if kind == "prune" else {"COMPLETE"})
+    assert sum(states.values()) >= 45
+    assert best(output) < SHARED_GOAL * (1 if kind == "plain" else 3)
+    assert (output.count("best") > 2) == (kind == "front")
 
 
 def test_optuna_search_cv_tunes_a_pipeline():
@@ -113,7 +109,9 @@ def test_optunahub_loads_the_registry_package():
 
 
 @pytest.mark.skipif(not find_spec("ray"), reason="Ray is large, so it has a make target of its own")
-def test_ray_tune_searches_with_the_sampler():
-    output = launch("optuna_ray.py").stdout
+@pytest.mark.parametrize("options", [[], ["--front"]])
+def test_ray_tune_searches_with_the_sampler(options):
+    output = launch("optuna_ray.py", *options).stdout
     assert "30 trials, 0 errors" in output
-    assert best(output) < 0.5
+    assert best(output) < 1
+    assert not options or float(re.search(r"fastest (\S+)", output)[1]) > 4

@@ -24,6 +24,12 @@ COLUMNS = 4
 COLOURS = ("#0072B2", "#56B4E9", "#009E73", "#D55E00", "#E69F00", "#CC79A7", "#7F7F7F", "#000000")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), (0, (2, 1)))
 OURS = (*PUBLISHED, "auto")  # These keep their line from one figure to the next.
+_TIMES = f"{published.FACTOR:g} times"
+VERDICTS: dict[int, dict[str, Any]] = {  # by the sign of our miss of Table V
+    0: {"marker": "o", "color": COLOURS[0], "label": f"within {_TIMES} of the paper's"},
+    1: {"marker": "^", "color": COLOURS[3], "label": f"over {_TIMES} worse"},
+    -1: {"marker": "v", "color": COLOURS[2], "label": f"over {_TIMES} better"},
+}
 STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 7.5,
@@ -100,8 +106,9 @@ def _convergence_panel(axes: Axes, results: Results, function: int) -> None:
     if not negative:
         _log_scale(axes)
     axes.set_title(results.protocol.rules.label(function))
-    axes.set_xlim(0, results.protocol.budget)
-    axes.xaxis.set_major_locator(MaxNLocator(3, steps=(1, 2, 2.5, 5), integer=True))
+    axes.set(xscale="log", xlim=(min(evaluations[0], evaluations[-1] / 10), evaluations[-1]))
+    axes.xaxis.set_major_locator(LogLocator(numticks=4))
+    axes.xaxis.set_minor_locator(NullLocator())
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     axes.grid(axis="y", lw=0.3, color="0.88")
 
@@ -150,7 +157,7 @@ def _comparison(results: Results) -> Figure:
 
 def _against_table_v(results: Results) -> Figure:
     variants = published.variants_in(results)
-    figure, panels = _panels(len(variants), aspect=1.0, margin=0.4)
+    figure, panels = _panels(len(variants), aspect=1.0, margin=0.7)
     pairs = {
         cell: (max(theirs, TOLERANCE), max(results.mean(*cell), TOLERANCE))
         for cell, theirs in published.table_v().items()
@@ -161,13 +168,16 @@ def _against_table_v(results: Results) -> Figure:
         axes.fill_between(span, span / published.FACTOR, span * published.FACTOR, color="0.9", lw=0)
         axes.plot(span, span, color="0.6", lw=0.5)
         for function in results.functions_of(variant):
-            missed = published.ratio(results, function, variant) > published.FACTOR
-            marker, colour = ("^", COLOURS[3]) if missed else ("o", COLOURS[0])
-            axes.plot(*pairs[function, variant], marker, color=colour, ms=3, mew=0)
+            ratio = published.ratio(results, function, variant)
+            verdict = (ratio > published.FACTOR) - (ratio < 1 / published.FACTOR)
+            axes.plot(*pairs[function, variant], **VERDICTS[verdict], ms=3.5, mew=0)
         axes.set(xscale="log", yscale="log", xlim=span, ylim=span, title=variant, aspect="equal")
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(LogLocator(numticks=5))
             axis.set_minor_locator(NullLocator())
-    figure.supxlabel(f"Mean error in Table V (grey: within {published.FACTOR:g} times)", size=8)
+    handles = [Line2D([], [], ls="", **style) for style in VERDICTS.values()]
+    title = "Each mark is one function. Our mean error is:"
+    figure.legend(handles=handles, title=title, loc="outside upper center", ncols=len(handles))
+    figure.supxlabel("Mean error in the paper's Table V", size=8)
     figure.supylabel("Mean error here", size=8)
     return figure

@@ -14,7 +14,7 @@ from acro_asktell.campaign.candidate import Result
 from acro_asktell.cli import units
 from acro_asktell.cli.notes import Topic, recall, remember
 from acro_asktell.cli.sheet.entries import Entry, Reader, in_row
-from acro_asktell.cli.sheet.planning import ADDED, KNOWN, TOLD, Planner, Reading
+from acro_asktell.cli.sheet.planning import ADDED, KNOWN, TOLD, ImportPlanner, Reading
 from acro_asktell.cli.sheet.schema import ID
 from acro_asktell.cli.standings import better_outside
 from acro_asktell.optimizer import ACRO, campaign_of
@@ -29,7 +29,7 @@ def import_sheet(optimizer: ACRO, data: bytes, reading: Reading) -> str:
     rows: dict[str, list[int]] = defaultdict(list, {TOLD: []})
     applied: dict[int, Entry] = {}
     labels = {}
-    for entry, action in Planner(optimizer, reader, reading).plan():
+    for entry, action in ImportPlanner(optimizer, reader, reading).plan():
         rows[action].append(entry.row)
         if action == KNOWN and entry.known:
             id = entry.known.id

@@ -36,7 +36,7 @@ class Reading(Hints):
     correct: bool = False  # whether a row may replace a result
 
 
-class Planner:
+class ImportPlanner:
     def __init__(self, optimizer: ACRO, reader: Reader, reading: Reading) -> None:
         self._entries, self._reading = reader.entries(), reading
         self._id_as_written = reader.table.columns.get(ID, ID) == ID

@@ -45,7 +45,7 @@ class Row(NamedTuple):
     first: str  # the first cell that is not blank, in whatever column
 
 
-class Header(NamedTuple):
+class HeaderRow(NamedTuple):
     line: int
     separator: str
     cells: list[str]
@@ -122,7 +122,7 @@ def _first_lines(lines: list[str]) -> Iterator[dict[str, list[str]]]:
         yield splits
 
 
-def _split(lines: list[str], header: Header) -> Lines:
+def _split(lines: list[str], header: HeaderRow) -> Lines:
     # Strict, because an unclosed quote would otherwise swallow the rows below it.
     reader = csv.reader(
         lines[header.line :], delimiter=header.separator, skipinitialspace=True, strict=True
@@ -138,7 +138,7 @@ def _split(lines: list[str], header: Header) -> Lines:
         raise ValueError(f"row {number + 1}: {error}; check its quotation marks") from None
 
 
-def _check_width(number: int, cells: list[str], header: Header) -> None:
+def _check_width(number: int, cells: list[str], header: HeaderRow) -> None:
     """A separator inside an unquoted cell shifts the rest of the row."""
     named = max(place for place, cell in enumerate(header.cells) if cell) + 1
     spilled = [cell for cell in cells[named:] if cell]
@@ -197,19 +197,19 @@ def _from_workbook(data: bytes, schema: Schema, hints: Hints, headings: Headings
 
 def _find_header(
     lines: Iterable[dict[str, list[str]]], schema: Schema, headings: Headings
-) -> Header:
+) -> HeaderRow:
     """The row near the top, and the separator, that give the most known headings."""
-    best = Header(0, ",", [], {})
+    best = HeaderRow(0, ",", [], {})
     above: dict[str, list[str]] = {}
     for line, splits in enumerate(lines):
         for separator, cells in splits.items():
-            header = Header(line, separator, cells, headings.match(cells))
+            header = HeaderRow(line, separator, cells, headings.match(cells))
             if header.matches and (upper := above.get(separator)):
                 # In a header of two rows, a heading may stand over a blank.
                 padded = cells + [""] * (len(upper) - len(cells))
                 both = [c or over for c, over in zip(padded, upper, strict=False)]
                 both += cells[len(upper) :]
-                tall = Header(line, separator, both, headings.match(both))
+                tall = HeaderRow(line, separator, both, headings.match(both))
                 header = tall if len(tall.columns) > len(header.columns) else header
             if header.score > best.score:
                 best = header
@@ -219,7 +219,7 @@ def _find_header(
     return best
 
 
-def _check_header(header: Header, schema: Schema, hints: Hints, headings: Headings) -> None:
+def _check_header(header: HeaderRow, schema: Schema, hints: Hints, headings: Headings) -> None:
     row, found = f"row {header.line + 1}", header.columns
     values = schema.values if hints.results else []
     expected = {wanted.column: wanted.heading for wanted in reversed(headings.wanted)}
@@ -259,7 +259,7 @@ def _check_header(header: Header, schema: Schema, hints: Hints, headings: Headin
             )
 
 
-def _table(header: Header, lines: Lines) -> Table:
+def _table(header: HeaderRow, lines: Lines) -> Table:
     # Joined sheets repeat their header.
     filled = ((n, cells) for n, cells in lines if any(cells) and cells != header.cells)
     kept = list(islice(filled, MAX_ROWS + 1))

@@ -15,7 +15,7 @@ from acro_optuna.observations.records import FinishedTrial, RunningTrial
 from acro_optuna.space.search_space import Params, SearchSpace, Suggested
 from acro_optuna.trials.constraints import read_constraints
 from acro_optuna.trials.note import Ticket, read_note
-from acro_optuna.trials.objectives import Objectives, leaders
+from acro_optuna.trials.objectives import Directions, leaders
 
 # Of a longer study, only the latest trials are replayed, and the best or the front before those.
 LATEST, BEST, FRONT = 1_000, 200, 1_000
@@ -35,7 +35,7 @@ class Learner:
     """A trial's number is its candidate's id. With `instances`, reports are no curve."""
 
     def __init__(
-        self, space: SearchSpace, optimizer: ACRO, objectives: Objectives, instances: bool
+        self, space: SearchSpace, optimizer: ACRO, objectives: Directions, instances: bool
     ) -> None:
         self.space, self.optimizer = space, optimizer
         self._objectives = objectives

@@ -10,10 +10,10 @@ from acro_asktell import ACRO
 from acro_optuna.observations.learner import LATEST, Learner
 from acro_optuna.observations.records import FinishedTrial, RunningTrial
 from acro_optuna.space.inference import SpaceInference
-from acro_optuna.space.rules import Rule
+from acro_optuna.space.rules import ScannedRule
 from acro_optuna.space.search_space import SearchSpace, Suggested
 from acro_optuna.trials.note import Ticket, read_note
-from acro_optuna.trials.objectives import Objectives
+from acro_optuna.trials.objectives import Directions
 from acro_optuna.trials.stored import Changes
 
 # A space that never settles must not cost a replay at every trial. Each trial earns the right to
@@ -30,9 +30,9 @@ class Tracker:
     def __init__(
         self,
         build: Callable[[SearchSpace], ACRO],
-        objectives: Objectives,
+        objectives: Directions,
         *,
-        rules: Sequence[Rule] = (),
+        rules: Sequence[ScannedRule] = (),
         instances: bool = False,
         batches: bool = False,
     ) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from acro_optuna.related.digest import Digest
 from acro_optuna.space.search_space import SearchSpace
-from acro_optuna.trials.objectives import Objectives
+from acro_optuna.trials.objectives import Directions
 
 Pairs = list[tuple[dict[str, Any], float | dict[str, float]]]
 
@@ -17,7 +17,7 @@ Pairs = list[tuple[dict[str, Any], float | dict[str, float]]]
 class Translation:
     """A study that shares no parameter with the space is left out, until a trial finds one."""
 
-    def __init__(self, digests: Sequence[Digest], objectives: Objectives) -> None:
+    def __init__(self, digests: Sequence[Digest], objectives: Directions) -> None:
         self._digests, self._objectives = digests, objectives
         self._space: SearchSpace | None = None
         self._pairs: list[Pairs] = []

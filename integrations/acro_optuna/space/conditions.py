@@ -17,7 +17,7 @@ MAX_SWITCH = 64  # a number with more levels than this is not taken for a switch
 MAX_UNORDERED = 8  # with more levels than this, a number can only switch at a threshold
 
 
-class Condition(NamedTuple):
+class InferredCondition(NamedTuple):
     parent: str
     codes: tuple[float, ...]  # those at which the child exists, or may for all that is known
 
@@ -35,7 +35,7 @@ class Presence:
         self.having: defaultdict[str, int] = defaultdict(int)
         self.at: defaultdict[str, defaultdict[float, int]] = defaultdict(lambda: defaultdict(int))
 
-    def explain(self, child: str, parents: Mapping[str, Scale]) -> Condition | None:
+    def explain(self, child: str, parents: Mapping[str, Scale]) -> InferredCondition | None:
         """The simplest condition that fits every trial. Of equals, the first of `parents` wins.
 
         A parent is in every trial that its child is in, and in more, so there can be no circle.
@@ -46,10 +46,10 @@ class Presence:
                 if not present & ~self.having[parent] and (
                     codes := self._switch(parent, parents[parent], present, without)
                 ):
-                    return Condition(parent, codes)
+                    return InferredCondition(parent, codes)
         return None
 
-    def lacking(self, name: str, condition: Condition | None) -> int:
+    def lacking(self, name: str, condition: InferredCondition | None) -> int:
         """The complete trials that met a parameter's condition, and did not have it."""
         trials = self.complete & ~self.having[name]
         if condition is None or not trials:

@@ -10,8 +10,8 @@ from typing import Any
 from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from acro_optuna.space.conditions import Condition, Presence, can_switch
-from acro_optuna.space.rules import Rule
+from acro_optuna.space.conditions import InferredCondition, Presence, can_switch
+from acro_optuna.space.rules import ScannedRule
 from acro_optuna.space.scale import Scale
 from acro_optuna.space.search_space import Dimension, SearchSpace, Suggested
 from acro_optuna.trials.note import read_note
@@ -47,7 +47,7 @@ class Range:
 
 
 class SpaceInference:
-    def __init__(self, rules: Sequence[Rule] = ()) -> None:
+    def __init__(self, rules: Sequence[ScannedRule] = ()) -> None:
         self._rules, self._ruled = rules, {name for rule in rules for name in rule.names}
         self._space = SearchSpace({})
         self._ranges: dict[str, Range] = {}
@@ -185,7 +185,7 @@ class SpaceInference:
             if condition and (held := dimensions[condition.parent].pinned) is not None:
                 if held not in condition.codes:
                     continue
-                condition = Condition(condition.parent, (held,))
+                condition = InferredCondition(condition.parent, (held,))
             dimensions[name] = replace(found[name], condition=condition)
         return dimensions
 

@@ -10,13 +10,13 @@ from acro_asktell import ACRO, rule_names
 UNNAMED = "\0"  # a parameter that no rule can name
 
 
-class Rule(NamedTuple):
+class ScannedRule(NamedTuple):
     text: str
     names: frozenset[str]
 
 
-def parse(text: str) -> Rule:
-    return Rule(text, frozenset(rule_names([text])[0]))
+def parse(text: str) -> ScannedRule:
+    return ScannedRule(text, frozenset(rule_names([text])[0]))
 
 
 def check_syntax(rules: Sequence[str]) -> list[str]:

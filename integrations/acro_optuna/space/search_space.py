@@ -11,8 +11,8 @@ from optuna.distributions import BaseDistribution
 
 from acro_asktell import Categorical, Float, Int
 from acro_optuna.chance import chance
-from acro_optuna.space.conditions import Condition
-from acro_optuna.space.rules import Rule
+from acro_optuna.space.conditions import InferredCondition
+from acro_optuna.space.rules import ScannedRule
 from acro_optuna.space.scale import Scale
 
 Parameter = Float | Int | Categorical
@@ -38,7 +38,7 @@ class Dimension:
 
     scale: Scale
     relative: bool = False
-    condition: Condition | None = None
+    condition: InferredCondition | None = None
     pinned: float | None = None  # the code at which another sampler holds it
     ruled: bool = False  # whether a rule names it
 
@@ -85,7 +85,9 @@ class Dimension:
 
 
 class SearchSpace:
-    def __init__(self, dimensions: Mapping[str, Dimension], rules: Sequence[Rule] = ()) -> None:
+    def __init__(
+        self, dimensions: Mapping[str, Dimension], rules: Sequence[ScannedRule] = ()
+    ) -> None:
         self.dimensions = dict(sorted(dimensions.items()))
         self._by_value = {name: d.scale for name, d in self.dimensions.items() if d.by_value}
         self.parameters = {n: d.parameter(self._when(d)) for n, d in self.dimensions.items()}

@@ -15,7 +15,7 @@ from acro_optuna.chance import chance
 from acro_optuna.trials.constraints import read_constraints
 
 
-class Objectives(NamedTuple):
+class Directions(NamedTuple):
     names: tuple[str, ...]
     signs: tuple[float, ...]  # a value times its sign is a loss: lower is better
 
@@ -38,13 +38,13 @@ class Objectives(NamedTuple):
         return np.where(np.isfinite(losses).all(axis=1, keepdims=True), losses, math.inf)
 
 
-def objectives_of(study: Study) -> Objectives:
+def objectives_of(study: Study) -> Directions:
     """They go by the study's metric names, or else as in `Study.trials_dataframe`."""
     signs = tuple(-1.0 if d == StudyDirection.MAXIMIZE else 1.0 for d in study.directions)
     names = study.metric_names or ()
     if len(set(filter(None, names))) != len(signs):
         names = [f"values_{index}" for index in range(len(signs))]
-    return Objectives(tuple(names), signs)
+    return Directions(tuple(names), signs)
 
 
 def _counts(trial: FrozenTrial) -> bool:

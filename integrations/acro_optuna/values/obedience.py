@@ -13,7 +13,7 @@ from typing import Any
 from optuna.trial import FrozenTrial
 
 from acro_asktell import ACRO, Categorical, Float
-from acro_optuna.space.rules import UNNAMED, Rule
+from acro_optuna.space.rules import UNNAMED, ScannedRule
 from acro_optuna.space.scale import Scale
 from acro_optuna.space.search_space import Dimension, Parameter, SearchSpace
 from acro_optuna.trials.fixed import fixed_by_trial
@@ -29,7 +29,7 @@ class DeadEnd(Exception):
 
 
 class Obedience:
-    def __init__(self, rules: Sequence[Rule], seed: int) -> None:
+    def __init__(self, rules: Sequence[ScannedRule], seed: int) -> None:
         self._rules, self._seed = rules, seed
         self.names = {name for rule in rules for name in rule.names}
 
@@ -73,7 +73,7 @@ class Obedience:
         proposal: Proposal,
         name: str,
         scale: Scale,
-    ) -> Iterator[tuple[dict[str, Parameter], Sequence[Rule]]]:
+    ) -> Iterator[tuple[dict[str, Parameter], Sequence[ScannedRule]]]:
         """Spaces that the trial may turn out to have. In the last, nothing more is to come."""
         space, others = proposal.space, self.names - {name}
         scales = {other: dimension.scale for other, dimension in space.dimensions.items()}
@@ -106,7 +106,7 @@ def _parameter(scale: Scale, active: bool = True) -> Parameter:
 
 def _complete(
     parameters: dict[str, Parameter],
-    rules: Sequence[Rule],
+    rules: Sequence[ScannedRule],
     given: Mapping[str, Any],
     name: str,
     wanted: Any,

@@ -12,7 +12,7 @@ from optuna.trial import FrozenTrial
 from acro_optuna.observations.learner import Learner
 from acro_optuna.observations.tracker import Tracker
 from acro_optuna.related.openings import Openings
-from acro_optuna.space.rules import Rule
+from acro_optuna.space.rules import ScannedRule
 from acro_optuna.space.scale import Scale
 from acro_optuna.space.search_space import SearchSpace, Suggested
 from acro_optuna.trials.fixed import fixed_by_trial
@@ -27,7 +27,12 @@ RIVALS = 256  # the latest trials, among which a clash of proposals is looked fo
 
 class Proposer:
     def __init__(
-        self, tracker: Tracker, seed: int, openings: Openings, rules: Sequence[Rule], noisy: bool
+        self,
+        tracker: Tracker,
+        seed: int,
+        openings: Openings,
+        rules: Sequence[ScannedRule],
+        noisy: bool,
     ) -> None:
         self._tracker, self._seed, self._openings = tracker, seed, openings
         self._obedience = Obedience(rules, seed)
