@@ -4,7 +4,7 @@ OLDEST ?= python3.10
 NEWEST ?= python3.13
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench test-package test-ray
+.PHONY: demo test lint bench reproduce test-wheel test-package test-ray
 
 demo: .venv/.demo
 	.venv/$(BIN)/python examples/demo.py
@@ -18,10 +18,11 @@ lint: .venv/.test .venv/.lint
 	.venv/$(BIN)/mypy
 	.venv/$(BIN)/lint-imports
 
-test-package:
-	$(PYTHON) -m venv .venv-package
-	.venv-package/$(BIN)/python -m pip install --quiet uv
-	.venv-package/$(BIN)/python tests/check_package.py $(OLDEST) $(NEWEST)
+test-wheel: .venv/.package
+	.venv/$(BIN)/python tests/check_package.py
+
+test-package: .venv/.package
+	.venv/$(BIN)/python tests/check_package.py $(OLDEST) $(NEWEST)
 
 # Ray is large, so it shares an environment with the oldest Optuna, apart from the other tests.
 test-ray:
@@ -30,10 +31,23 @@ test-ray:
 		hypothesis pytest scikit-learn
 	.venv-ray/$(BIN)/python -m pytest tests/optuna_sampler -k "not test_examples or ray_tune"
 
-# NGOpt needs an older NumPy, so the races have an environment of their own.
+# The peers are large, so the benchmarks have an environment of their own.
 bench: .venv-bench/.bench
-	.venv-bench/$(BIN)/python benchmarks/race.py
-	.venv-bench/$(BIN)/python benchmarks/speed.py
+	for script in race traps mixture speed optuna_long_study optuna_queries campaign_commands \
+		campaign_checkpoints; do .venv-bench/$(BIN)/python benchmarks/$$script.py || exit; done
+
+reproduce: .venv/.cec
+	.venv/$(BIN)/acro bench paper --runs 5 --out results/paper-30d
+	.venv/$(BIN)/python benchmarks/reproduction.py results/paper-30d
+	.venv/$(BIN)/acro bench paper --functions 1,4,8,16 --variants auto,ACRO/BP,CRO/BP,CRO/D \
+		--runs 3 --out results/beside-auto
+	cp results/beside-auto/convergence.png docs/images/cec-convergence.png
+	.venv/$(BIN)/python benchmarks/adaptation.py
+
+.venv/.package:
+	$(PYTHON) -m venv .venv
+	.venv/$(BIN)/python -m pip install --quiet uv
+	touch $@
 
 .venv/.%: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,4 @@
-"""What the sampler costs in a study of 10,000 trials: per trial, and to pick the study up.
+"""What the sampler costs in a study of 10,000 trials: per trial, to resume, and in memory.
 
     python benchmarks/optuna_long_study.py [--trials 10000] [--variant auto]
 
@@ -9,6 +9,7 @@ but list the trials.
 import argparse
 import gc
 import time
+import tracemalloc
 from itertools import pairwise
 from statistics import median
 from typing import Any
@@ -50,6 +51,19 @@ def time_around(study: optuna.Study, number: int) -> float:
     return milliseconds(study, WINDOW)
 
 
+def megabytes(trials: int, variant: str) -> float:
+    """What is freed when the sampler of a study goes."""
+    tracemalloc.start()
+    study = optuna.create_study(sampler=ACROSampler(seed=0, variant=variant))
+    study.optimize(objective, n_trials=trials)
+    gc.collect()
+    before, study.sampler = tracemalloc.get_traced_memory()[0], Idle()
+    gc.collect()
+    after = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    return (before - after) / 1e6
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="The sampler's cost in a long study.")
     parser.add_argument("--trials", type=int, default=10_000)
@@ -71,6 +85,8 @@ def main() -> None:
     pickup, tpe = median(pickups), median(milliseconds(study, 1) for _ in range(9))
     print(f"a new sampler's first trial: {pickup:.0f} ms; a trial of TPE: {tpe:.0f} ms")
     print(f"picking up costs {pickup / tpe:.1f} TPE trials (goal: at most 5)")
+    for trials in args.trials // 5, args.trials:
+        print(f"after {trials} trials the sampler holds {megabytes(trials, args.variant):.1f} MB")
 
 
 if __name__ == "__main__":

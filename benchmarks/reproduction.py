@@ -7,7 +7,7 @@ It rewrites what stands between each `<!-- NAME -->` and `<!-- /NAME -->`, and n
 
 import argparse
 import re
-import tempfile
+import shutil
 from pathlib import Path
 from statistics import fmean
 
@@ -15,7 +15,7 @@ from acro_asktell.cec import report
 from acro_asktell.cec.contenders import PUBLISHED
 from acro_asktell.cec.folder import Folder
 from acro_asktell.cec.report import markdown as md
-from acro_asktell.cec.report import plots, published, reproduction, sections
+from acro_asktell.cec.report import published, reproduction
 from acro_asktell.cec.report.results import Results
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -28,7 +28,6 @@ CRO_VARIANTS = [variant for variant in PUBLISHED if variant not in ACRO_VARIANTS
 def summary(seven: Results) -> str:
     """How much was run, and every function on which ACRO/BP misses the paper."""
     runs = min(map(len, seven.cells.values()))
-    minutes = sum(run.seconds for run in seven.runs) / 60
     ratios = {f: published.ratio(seven, f, "ACRO/BP") for f in seven.functions}
     misses = []
     for function in (f for f, ratio in ratios.items() if ratio > published.FACTOR):
@@ -38,7 +37,7 @@ def summary(seven: Results) -> str:
     header = ["ACRO/BP misses", "Our mean", "Our best run", "Table V", "Times worse"]
     return md.blocks(
         f"Each of the seven variants made **{runs} runs** on each of the {FUNCTIONS} functions, "
-        f"where the paper made 51. That took {minutes:.0f} minutes of processor time.",
+        "where the paper made 51.",
         f"ACRO/BP is no more than {published.FACTOR:g} times worse than the paper on "
         f"**{FUNCTIONS - len(misses)} of {FUNCTIONS}** functions.",
         md.table(header, misses) if misses else "",
@@ -67,23 +66,6 @@ def verdicts(seven: Results) -> str:
     )
 
 
-def auto_section(results: Results) -> str:
-    """`auto` beside the published variants, on as many functions as it has run."""
-    if "auto" not in results.variants:
-        return "`auto` has not been run under this protocol."
-    rows = []
-    for function in results.functions_of("auto"):
-        auto = results.mean(function, "auto")
-        best, name = min((results.mean(function, variant), variant) for variant in PUBLISHED)
-        theirs = min(published.table_v()[function, variant] for variant in PUBLISHED)
-        verdict = "ahead" if auto < best else "level" if auto == best else "**behind**"
-        means = map(md.number, (auto, results.mean(function, "ACRO/BP")))
-        label, rival = results.protocol.rules.label(function), f"{md.number(best)} ({name})"
-        rows.append([label, *means, rival, verdict, md.number(theirs)])
-    header = ["Mean error", "auto", "ACRO/BP", "Best of the seven", "auto is", "Best in Table V"]
-    return md.blocks(sections.ranking(results), md.table(header, rows))
-
-
 def image(name: str) -> str:
     return f"![{name}](images/cec-{name}.png)"
 
@@ -91,19 +73,15 @@ def image(name: str) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Refresh docs/reproduction.md from a race.")
     parser.add_argument("folder", type=Path)
-    results = report.read(Folder(parser.parse_args().folder)).only([*PUBLISHED, "auto"])
-    seven = results.only(PUBLISHED)
+    folder = parser.parse_args().folder
+    seven = report.read(Folder(folder)).only(PUBLISHED)
     if not published.is_comparable(seven.protocol) or len(seven.cells) < FUNCTIONS * len(PUBLISHED):
         parser.error("the race must have every published variant and function, at full length")
 
     parts = {
         "summary": summary(seven),
         "agreement": md.blocks(reproduction.agreement(seven), image("table-v")),
-        "means": reproduction.side_by_side(seven),
         "claims": verdicts(seven),
-        "ranks": md.blocks(sections.ranking(seven), sections.head_to_head(seven)),
-        "auto": auto_section(results),
-        "plots": md.blocks(image("comparison"), image("convergence")),
     }
     path = DOCS / "reproduction.md"
     page = re.sub(
@@ -113,11 +91,8 @@ def main() -> None:
         flags=re.DOTALL,
     )
     path.write_text(page, "utf-8")
-    (DOCS / "images").mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        complete = results if len(results.shared) == FUNCTIONS else seven
-        for name in plots.draw(complete, Path(scratch)):
-            (DOCS / "images" / f"cec-{name}").write_bytes(Path(scratch, name).read_bytes())
+    for name in "table-v.png", "comparison.png":
+        shutil.copy(folder / name, DOCS / "images" / f"cec-{name}")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,13 @@
-"""Install the package as users do, and run it from outside the checkout: `make test-package`.
+"""Install the package as users do, and run it from outside the checkout.
 
-    python tests/check_package.py OLDEST_PYTHON NEWEST_PYTHON
+    python tests/check_package.py [OLDEST_PYTHON NEWEST_PYTHON]
 
-The install from git takes the last commit.
+It builds the wheel and runs it bare, and then with Optuna on the README's first program. Given the
+two interpreters, it also installs from git, which takes the last commit, and tests on each.
 """
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -46,17 +48,26 @@ def environment(python, folder):
     return folder / ("Scripts" if os.name == "nt" else "bin")
 
 
-def main(oldest, newest, scratch):
+def check_wheel(scratch):
     run(*UV, "build", "--wheel", "--out-dir", scratch, cwd=ROOT)
     [wheel] = scratch.glob("*.whl")
     for package in "acro_asktell", "acro_optuna", "acro_nevergrad":
         assert f"{package}/py.typed" in zipfile.ZipFile(wheel).namelist()
 
-    tools = environment(newest, scratch / "bare")
+    tools = environment(sys.executable, scratch / "bare")
     run(*UV, "pip", "install", "--python", tools.parent, wheel, cwd=scratch)
-    run(tools / "python", "-c", BARE, cwd=scratch)
-    run(tools / "acro", "--help", cwd=scratch)
+    run(tools / "python", "-I", "-c", BARE, cwd=scratch)
+    (scratch / "space.toml").write_text("[x]\nlow = 0.0\nhigh = 1.0\n")
+    for command in "new a --space space.toml", "ask a", "tell a 0 1.5", "status a":
+        run(tools / "acro", *command.split(), cwd=scratch)
 
+    run(*UV, "pip", "install", "--python", tools.parent, f"{wheel}[optuna]", cwd=scratch)
+    swap = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
+    run(tools / "python", "-I", "-c", f"{swap}assert study.best_value < 0.1", cwd=scratch)
+    return wheel
+
+
+def check_installs(wheel, scratch, oldest, newest):
     tools = environment(sys.executable, scratch / "git")
     # The pip that comes with Python 3.11 rejects a file URL that names no host.
     run(*UV, "pip", "install", "--python", tools.parent, "--upgrade", "pip", cwd=scratch)
@@ -81,4 +92,6 @@ def main(oldest, newest, scratch):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        main(*sys.argv[1:], Path(folder))
+        built = check_wheel(Path(folder))
+        if sys.argv[1:]:
+            check_installs(built, Path(folder), *sys.argv[1:])

@@ -1,4 +1,4 @@
-"""What the commands remember in a checkpoint. docs/sheets.md lists the keys, which are stored."""
+"""What the commands remember in a checkpoint. The keys are a stored format."""
 
 from __future__ import annotations
 

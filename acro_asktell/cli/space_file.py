@@ -1,4 +1,4 @@
-"""space.toml: one table a parameter. docs/space-file.md describes it."""
+"""space.toml: one table a parameter. docs/campaigns.md describes it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,24 @@
-"""Plain state in a file, and back. docs/formats.md describes the format."""
+"""Plain state in a file, and back. The file has three parts:
+
+    acro checkpoint VERSION JSON_BYTES ARRAY_BYTES CRC32
+    {"version":2,"space":{...},...}
+    the bytes of all arrays, one after another
+
+The first line is ASCII, and every version begins `acro checkpoint VERSION`. JSON_BYTES includes
+the second line's line feed. CRC32 is zlib's, in eight hexadecimal digits, over all that follows
+the first line. The second line is strict JSON, with the keys that `campaign/state.py` writes.
+What JSON lacks is an object with one key:
+
+    $array, $scalar             [dtype, shape, offset into the third part], in C order
+    $float                      "nan", "inf" or "-inf"
+    $tuple, $set, $frozenset    a list of the items
+    $dict                       [key, value] pairs, where a key is not text or begins with $
+    $bytes                      hexadecimal text
+    $complex                    [real, imaginary]
+
+A choice may be any nesting of these and JSON's own types, and comes back with the same type.
+Subclasses, such as enums and named tuples, are refused.
+"""
 
 from __future__ import annotations
 

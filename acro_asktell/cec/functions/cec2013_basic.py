@@ -1,7 +1,12 @@
 """The basic functions of CEC 2013, each of y = x - shift in a Frame.
 
 Where the competition's C code and its report differ, these follow the code, because published
-results do. Each such place is marked "Official code".
+results do. Each such place is marked "Official code":
+
+- The exponents of f5, also a part of f21, are rounded down. pygmo does not round them.
+- T_asy gives a coordinate that is not positive its value from one step earlier.
+- In f7, f8 and f9 the scaling Λ comes before the second rotation.
+- f19 is not rotated.
 """
 
 import math

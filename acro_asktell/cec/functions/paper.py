@@ -1,5 +1,10 @@
 """The 24 functions of the ACRO paper.
 
+Each is a function of z = scale * (x - o), and its rotated twin of M z. The shift o and the matrix M
+are the first in CEC 2013's data, as the paper states. The formulas and scales are reconstructed.
+Schwefel 1.2 is Σ_i Σ_{j≤i} z_j², since the textbook's Σ_i (Σ_{j≤i} z_j)² does not fit the paper's
+results. Penalized 1 and 2 are f13 and f12 of Yao, Liu and Lin (1999). Every optimum is taken as 0.
+
 The paper's protocol makes 2.6 billion calls, each on one short vector, where NumPy's cost per
 call outweighs the arithmetic. Hence `dot` for sums, lists for products, and constants built once.
 """

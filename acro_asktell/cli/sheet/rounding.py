@@ -1,4 +1,20 @@
-"""Whether a parameter's cell shows the asked number rounded, or another number that was run."""
+"""Whether a parameter's cell shows the asked number rounded, or another number that was run.
+
+In a row with an id, the first rule that fits decides:
+
+1. The asked number does not round to the cell: changed.
+2. It is within 0.5% of the range from the asked number: rounded.
+3. The column's other cells show more digits: changed.
+4. It is within 5% of the range, or is no possible value, or is one of at least three rounded
+   cells in the column: rounded.
+5. Otherwise the import stops, and asks for --as-asked or --as-run.
+
+A row without an id is an open candidate's if that candidate's numbers round to its cells, within
+0.5% of each range. 5% is enough if half of the new rows fit so, and three cells are rounded.
+
+A result counts as the one already told if it is that value rounded to six or more digits. For one
+that `export` writes with an exponent, three are enough, since that is how Excel saves it.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""The one system attribute that the sampler stores with a trial."""
+"""The one system attribute that the sampler stores with a trial, such as:
+
+    {"version": 1, "number": 31, "mark": 2215031946,
+     "ticket": {"reaction": "on-wall", "parents": [30], "group": 0, "rates": []}}
+
+A worker that finds its own mark on another's new trial proposes again, twice at most.
+"""
 
 from __future__ import annotations
 
