@@ -24,6 +24,8 @@ from racing.runs import Finished
 from racing.suites import SUITES
 from tqdm import tqdm
 
+from acro_asktell import __version__
+
 
 def one_run(suite_name, entrant, task, seed):
     warnings.simplefilter("ignore")
@@ -54,7 +56,7 @@ def main():
     parser.add_argument("--entrants", help="only these, with ; between them")
     parser.add_argument("--seeds", type=int, help="runs for every entrant and task")
     parser.add_argument("--workers", type=int, help="processes; default: one for each core")
-    parser.add_argument("--out", type=Path, default=Path("results/race"))
+    parser.add_argument("--out", type=Path, default=Path(f"results/race-{__version__}"))
     args = parser.parse_args()
     if unknown := set(args.suites) - set(SUITES):
         parser.error(f"unknown suites {sorted(unknown)}; choose from {list(SUITES)}")

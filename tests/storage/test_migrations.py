@@ -15,15 +15,16 @@ from tests.fixtures import campaigns, shape
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
-def load(name):
-    return ACRO.load(FIXTURES / f"checkpoint_v1_{name}.acro")
+def load(name, version=1):
+    return ACRO.load(FIXTURES / f"checkpoint_v{version}_{name}.acro")
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("name", campaigns.RECIPES)
-def test_a_campaign_of_version_1_opens_whole_and_goes_on(name, tmp_path):
-    facts = json.loads((FIXTURES / f"checkpoint_v1_{name}.json").read_text())
-    load(name).save(tmp_path / "again.acro")
-    for optimizer in load(name), ACRO.load(tmp_path / "again.acro"):
+def test_a_stored_campaign_opens_whole_and_goes_on(name, version, tmp_path):
+    facts = json.loads((FIXTURES / f"checkpoint_v{version}_{name}.json").read_text())
+    load(name, version).save(tmp_path / "again.acro")
+    for optimizer in load(name, version), ACRO.load(tmp_path / "again.acro"):
         assert campaigns.facts(optimizer) == facts
     before = campaigns.loss(optimizer.best)
     campaigns.go_on(optimizer, 60, constrained="constrained" in name)
@@ -31,9 +32,10 @@ def test_a_campaign_of_version_1_opens_whole_and_goes_on(name, tmp_path):
     assert campaigns.loss(optimizer.best) <= before
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize(("name", "goal"), [("forgetful_long", 1e-8), ("constrained_long", 0.491)])
-def test_a_long_run_of_version_1_converges(name, goal):
-    optimizer = campaigns.go_on(load(name), 330, constrained="constrained" in name)
+def test_a_stored_long_run_converges(name, goal, version):
+    optimizer = campaigns.go_on(load(name, version), 330, constrained="constrained" in name)
     assert campaigns.loss(optimizer.best) < goal
 
 

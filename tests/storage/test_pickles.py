@@ -11,24 +11,24 @@ from acro_optuna import sampler
 from tests.fixtures.pickles import objects
 
 
-@pytest.fixture
-def old():
-    return pickle.loads((Path(__file__).parents[1] / "fixtures" / "objects_v1.pkl").read_bytes())
+@pytest.fixture(params=["objects_v1.pkl", "objects_v2.pkl"])
+def old(request):
+    return pickle.loads((Path(__file__).parents[1] / "fixtures" / request.param).read_bytes())
 
 
-def test_objects_of_version_1_load_as_they_were(old):
+def test_released_objects_load_as_they_were(old):
     new = objects()
     for name in ("candidate", "history", "snapshot", "space"):
         assert old[name] == new[name]
     assert old["outcome"].history == new["history"]
 
 
-def test_a_candidate_of_version_1_can_still_be_told(old):
+def test_a_released_candidate_can_still_be_told(old):
     old["outcome"].optimizer.tell(old["candidate"], -1.0)
     assert old["outcome"].params == old["candidate"].params
 
 
-def test_a_sampler_of_version_1_keeps_its_options(old):
+def test_a_released_sampler_keeps_its_options(old):
     def points(chosen):
         study = optuna.create_study(sampler=chosen)
         study.optimize(lambda trial: trial.suggest_float("x", 0, 1), n_trials=12)
