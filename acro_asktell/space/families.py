@@ -49,8 +49,8 @@ class Families:
     def label(self, structures: Array) -> NDArray[np.intp]:
         """The position of each row's family. A row that lacks a switch counts for the first."""
         labels = np.zeros(len(structures), np.intp)
-        if len(self.members) > 1:
-            codes = self._space.codes(structures)
+        if len(self.members) > 1 and len(structures):
+            codes = self._space.raw_codes(structures)  # a switch is active within its family
             for position, family in enumerate(self.members):
                 inside = (among(codes[:, i], wanted) for i, wanted in family.options.items())
                 labels[np.logical_and.reduce(list(inside))] = position
@@ -61,7 +61,7 @@ class Families:
         for switch, codes in family.options.items():
             axis = self._space.axes[switch]
             inside = np.array([axis.coordinate(axis.value(code)) for code in codes])
-            wrong = ~among(self._space.codes(structures)[:, switch], codes)
+            wrong = ~among(self._space.raw_codes(structures)[:, switch], codes)
             structures[wrong, switch] = rng.choice(inside, wrong.sum())
         return structures
 

@@ -74,6 +74,13 @@ class Space:
 
     def codes(self, structures: Array) -> Array:
         """What a structure means. Two structures are the same point if their codes are equal."""
+        codes = self.raw_codes(structures)
+        for child, parent, wanted in self.conditions:
+            codes[~among(codes[..., parent], wanted), child] = np.nan
+        return codes
+
+    def raw_codes(self, structures: Array) -> Array:
+        """The same, as if every parameter were active."""
         codes = structures * self._span
         codes += self._origin
         if self._affine:
@@ -85,12 +92,7 @@ class Space:
         codes = np.where(self.discrete, np.rint(codes) + 0.0, codes)  # adding 0 turns -0 into 0
         codes = np.minimum(np.maximum(codes, self._first), self._last)
         codes = np.where((structures == self.lower) & (self.lower > -REACH), self._first, codes)
-        codes = np.where((structures == self.upper) & (self.upper < REACH), self._last, codes)
-        for child, parent, wanted in self.conditions:
-            codes[..., child] = np.where(
-                among(codes[..., parent], wanted), codes[..., child], np.nan
-            )
-        return codes
+        return np.where((structures == self.upper) & (self.upper < REACH), self._last, codes)
 
     def clip(self, structures: Array) -> Array:
         """Coordinates past a wall moved onto it. `np.clip` costs more on small arrays."""
@@ -195,6 +197,8 @@ def is_just_past(axis: Axis, value: float | None) -> bool:
 
 def among(codes: Array, wanted: list[float]) -> NDArray[np.bool_]:
     """`np.isin`, without its cost on the short lists that conditions have."""
+    if len(wanted) == 1:
+        return np.asarray(codes == wanted[0])
     if len(wanted) > 16:
         return np.isin(codes, wanted)
     return np.asarray((codes[..., None] == wanted).any(-1))
