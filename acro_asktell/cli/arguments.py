@@ -115,9 +115,17 @@ def _formats(parser: argparse.ArgumentParser) -> None:
     option("-o", "--out", metavar="PATH", help="write a new file: CSV, .xlsx, or --json")
 
 
+def _id(text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        message = f"{text!r} is no whole number; a sheet or workbook goes after --csv"
+        raise argparse.ArgumentTypeError(message) from None
+
+
 def _tell(parser: argparse.ArgumentParser) -> None:
     option = parser.add_argument
-    option("id", metavar="ID", nargs="?", type=int, help="as ask gave it")
+    option("id", metavar="ID", nargs="?", type=_id, help="as ask gave it")
     values = "a number, or the word failed; for several objectives, in order or as NAME=VALUE"
     option("value", metavar="VALUE", nargs="*", default=[], help=values)
     option("--set", metavar="NAME=VALUE", help="a parameter as it was really run", **SEVERAL)

@@ -90,7 +90,7 @@ def _lines(optimizer: ACRO, beliefs: Beliefs) -> Iterator[str]:
     for name, trust in beliefs.trust:
         yield f"trust in {word(name)}: {'not known yet' if trust is None else f'{trust:.0%}'}"
     waiting = optimizer.open
-    yield f"open: {len(waiting)}"
+    yield f"open: {len(waiting) or 'none'}"
     yield from _listed(list(map(point_line, waiting[: LISTED + 1])), "acro export --open")
 
 

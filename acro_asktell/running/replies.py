@@ -64,9 +64,10 @@ def read_yield(yielded: Any, objectives: Objectives, last: Report | None) -> Rep
 
 
 def _is_step_and_value(yielded: Any, objectives: Objectives) -> bool:
-    """With two objectives, a pair of numbers is their values."""
     if not (isinstance(yielded, tuple) and len(yielded) == 2 and isinstance(yielded[0], Integral)):
         return False
+    if objectives.count == 2 and not _holds_several(yielded[1]):
+        raise ValueError("this may be a step and a value, or two values; yield a dict by name")
     return objectives.count == 1 or _holds_several(yielded[1])
 
 

@@ -43,7 +43,7 @@ class Search:
             )
         seed = secrets.randbits(48) if options.seed is None else options.seed
         self._rules = rules = [parse(text) for text in options.rules]
-        self._warned = False
+        self._missed: set[str] = set()  # the names in rules that the user has been warned of
         self._count = len(options.related)
         self._related = related = Translation(options.related, objectives)
 
@@ -69,10 +69,10 @@ class Search:
         )
 
     def check_related(self) -> None:
-        """Refuse an earlier study that shares no parameter, as soon as that is certain."""
+        """Refuse an earlier study that shares no parameter, once every choice has been tried."""
         space = self.tracker.inference.space()
         unrelated = self._related.unrelated(space)
-        if unrelated and space.dimensions and self.tracker.inference.is_explored(numbers=False):
+        if unrelated and space.dimensions and self.tracker.inference.is_explored():
             theirs = sorted({name for params, _ in unrelated[0].results for name in params})
             raise ValueError(
                 f"{unrelated[0].label} has no parameter in common with this study: it has "
@@ -81,20 +81,18 @@ class Search:
             )
 
     def check_rules(self) -> None:
-        """Refuse a name that no trial can have. Warn once of one that none has had so far."""
+        """Warn once of a name that no trial has had. Any untried value may yet bring it."""
         inference = self.tracker.inference
         for rule in self._rules:
-            if not (unknown := sorted(rule.names - inference.names)) or not inference.any_complete:
-                continue
-            problem = (
-                f"the rule {rule.text!r} names {unknown[0]!r}, which no trial has had; "
-                f"they have had {reprlib.repr(sorted(inference.names))}"
-            )
-            if inference.is_explored(numbers=True):
-                raise ValueError(f"{problem}; correct the name, or drop the rule")
-            if not self._warned:
-                self._warned = True
-                warnings.warn(f"{problem}. It does not apply until one has it", stacklevel=2)
+            unknown = sorted(rule.names - inference.names - self._missed)
+            if unknown and inference.any_complete:
+                self._missed.update(unknown)
+                warnings.warn(
+                    f"the rule {rule.text!r} names {unknown[0]!r}, which no trial has had; they "
+                    f"have had {reprlib.repr(sorted(inference.names))}. The rule does not apply "
+                    "until one has it, so correct the name if it is mistyped",
+                    stacklevel=2,
+                )
 
     def trust(self) -> list[float]:
         learner = self.tracker.learner()

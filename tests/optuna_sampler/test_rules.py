@@ -147,10 +147,17 @@ def test_rules_that_nothing_obeys_end_the_study_without_an_evaluation():
     assert pruned(study) == [0]
 
 
-def test_a_name_that_no_trial_can_have_is_refused_after_the_first():
-    study = ruled(bowl, ["x + why <= 1"], 1)
-    with pytest.raises(ValueError, match=r"names 'why'.*\['x', 'y', 'z'\].*correct the name"):
-        study.optimize(bowl, n_trials=1)
+@pytest.mark.filterwarnings("ignore:the rule")
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rule_waits_for_a_parameter_that_a_wide_range_brings(seed):
+    def objective(trial):
+        x, batch = trial.suggest_float("x", 0, 1), trial.suggest_int("batch", 16, 512, log=True)
+        return -x - batch / 99 - (trial.suggest_float("momentum", 0, 1) if batch > 256 else 0)
+
+    study = optuna.create_study(sampler=ACROSampler(seed=seed, rules=["momentum + x <= 1"]))
+    study.optimize(objective, n_trials=20)
+    having = [t.params for t in study.trials if "momentum" in t.params and t.value is not None]
+    assert having and all(p["momentum"] + p["x"] <= 1 for p in having)
 
 
 def test_a_name_that_another_branch_may_bring_is_warned_of_once():

@@ -108,7 +108,7 @@ def test_a_generator_with_several_objectives_may_return_those_that_it_did_not_yi
     assert (result.values, result.curve[0]) == ({"error": 2, "speed": 9}, (1, {"error": 3}))
     diverged = [{"error": 3, "speed": 1}, {"error": math.nan, "speed": 2}]
     assert result_after(*diverged, objectives=TWO).status == "failed"
-    assert result_after((3, 4), objectives=TWO).values == {"error": 3, "speed": 4}
+    assert result_after((3.0, 4), objectives=TWO).values == {"error": 3, "speed": 4}
     assert result_after((7, (3, 4)), objectives=TWO).curve == [(7, {"error": 3, "speed": 4})]
 
 
@@ -121,3 +121,11 @@ def test_a_generator_that_gives_no_value_is_an_error(yielded):
 def test_a_generator_with_several_objectives_must_give_each_of_them_at_some_time():
     with pytest.raises(ValueError, match="'speed' is missing"):
         result_after({"error": 3}, objectives=TWO)
+
+
+def test_a_whole_number_and_another_are_not_guessed_at_with_two_objectives():
+    def train(x):
+        yield 1, 0.5
+
+    with pytest.raises(ValueError, match="a step and a value, or two values; yield a dict"):
+        minimize(train, [(0, 1)], 3, objectives={"error": "min", "speed": "max"})

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acro_asktell import Categorical, Float, Int
+from acro_asktell import ACRO, Categorical, Float, Int
 from acro_asktell.space import Space
 from acro_asktell.space.region import load_region, make_region, rule_names
 
@@ -211,3 +211,12 @@ def test_no_rules_make_no_region():
     assert make_region(Space(SPACE), None, None) is None
     assert make_region(Space(SPACE), [], None) is None
     assert make_region(Space(SPACE), "a < 1", None).rules == ["a < 1"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "cure"),
+    [("s == water", "in quotes"), ("a^2 < 1", r"\*\* for \^"), ("a < 1 & a > 0", "and for &")],
+)
+def test_a_habit_from_elsewhere_gets_its_cure(rule, cure):
+    with pytest.raises(ValueError, match=cure):
+        ACRO({"a": Float(0, 1), "s": Categorical(["water", "oil"])}, rules=[rule])

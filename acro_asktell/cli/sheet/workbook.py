@@ -25,7 +25,7 @@ try:
     from openpyxl.worksheet.datavalidation import DataValidation
 except ImportError as error:
     raise ImportError(
-        'workbooks need openpyxl: pip install "acro-asktell[xlsx]", or use a .csv file'
+        "workbooks need openpyxl: pip install openpyxl defusedxml, or use a .csv file"
     ) from error
 
 MAX_CELLS = 2**24  # in a tab, with the blank ones to the left of others

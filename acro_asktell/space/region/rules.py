@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from acro_asktell.checks import unknown
+from acro_asktell.space.parameters import Categorical, Parameter
 from acro_asktell.space.region.binding import Binder
 from acro_asktell.space.region.formula import Mask
 from acro_asktell.space.region.logic import Junction
@@ -25,6 +26,8 @@ class Rules:
         for rule in self._parsed:
             for name, node in rule.names.items():
                 if name not in position:
+                    if any(name in _texts(parameter) for parameter in space.parameters.values()):
+                        raise rule.error(node, f"a choice goes in quotes, as in {name!r}")
                     raise rule.error(node, unknown("parameter", name, space.names))
                 named.add(position[name])
             if not rule.names:
@@ -67,3 +70,8 @@ class Rules:
         shares = self.each_holds(points, settled).mean(1)
         blamed = [str(self._parsed[i]) for i in shares.argsort(kind="stable") if shares[i] < 1]
         return " together with ".join(blamed[:5]) + (" and more" if len(blamed) > 5 else "")
+
+
+def _texts(parameter: Parameter) -> list[str]:
+    choices = parameter.choices if isinstance(parameter, Categorical) else ()
+    return [choice for choice in choices if isinstance(choice, str)]

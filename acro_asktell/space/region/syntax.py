@@ -35,6 +35,11 @@ GRAMMAR = (
     "a rule holds only parameters, numbers, quoted choices, + - * / // % **, "
     "== != < <= > >=, and, or, not, and in (...)"
 )
+MEANT: dict[type, str] = {
+    ast.BitXor: "write ** for ^",
+    ast.BitAnd: "write and for &",
+    ast.BitOr: "write or for |",
+}
 BACKTICKS = "a name that is not one plain word goes in backticks, as `flow rate` or `lambda`"
 _QUOTED = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`[^`]+`|[#\0]""")
 
@@ -134,6 +139,8 @@ class Rule:
                 self._check_value(operand, depth + 1)
             case ast.Compare():  # counts as 0 or 1
                 self._check_comparison(node, depth + 1)
+            case ast.BinOp(op=op) if type(op) in MEANT:
+                raise self.error(node, f"{GRAMMAR}; {MEANT[type(op)]}")
             case ast.Attribute() | ast.Subscript() | ast.Call():
                 raise self.error(node, f"{GRAMMAR}; {BACKTICKS}")
             case _:

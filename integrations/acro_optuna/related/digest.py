@@ -48,6 +48,11 @@ def _digest(label: str, source: Source) -> Digest:
     if isinstance(source, Study):
         return _of_study(f"{label} (study {source.study_name!r})", source)
     if isinstance(source, str | os.PathLike):
+        if not os.path.exists(source):
+            raise FileNotFoundError(
+                f"{label}: there is no checkpoint at {os.fspath(source)!r}; "
+                "for a study in a storage, pass optuna.load_study(...)"
+            )
         return _of_optimizer(f"{label} ({os.fspath(source)})", ACRO.load(source))
     if isinstance(source, Outcome):
         return _of_optimizer(label, source.optimizer)

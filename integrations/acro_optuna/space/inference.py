@@ -150,17 +150,14 @@ class SpaceInference:
     def any_complete(self) -> bool:
         return bool(self._presence.complete)
 
-    def is_explored(self, *, numbers: bool) -> bool:
-        """Whether a trial has completed, and no untried choice may still bring new parameters.
-
-        With `numbers`, a number that has few values counts as a choice.
-        """
+    def is_explored(self) -> bool:
+        """Whether a trial has completed, and no untried choice may still bring new parameters."""
         presence = self._presence
         return self.any_complete and all(
             sum(bool(trials & presence.trained) for trials in presence.at[name].values())
             >= known.scale.size
             for name, known in self._ranges.items()
-            if known.switch and (numbers or known.scale.choices)
+            if known.switch and known.scale.choices
         )
 
     def _is_late(self, name: str, dimension: Dimension) -> bool:

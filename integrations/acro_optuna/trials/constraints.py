@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from numbers import Real
 
 from optuna.study import Study
 from optuna.trial import FrozenTrial
@@ -18,7 +19,9 @@ def store_constraints(study: Study, trial: FrozenTrial, function: ConstraintsFun
     """If the function fails, None is stored and the error goes on to the user."""
     stored = None
     try:
-        excesses = tuple(map(float, function(trial)))
+        if isinstance(given := function(trial), Real):
+            raise TypeError(f"constraints_func must return a list, such as [{given}]")
+        excesses = tuple(map(float, given))
         if any(map(math.isnan, excesses)):
             raise ValueError(
                 f"constraints_func gave NaN for trial {trial.number}; "

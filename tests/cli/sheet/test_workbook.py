@@ -165,7 +165,7 @@ def test_a_workbook_past_a_limit_or_damaged_is_refused(
     assert message in acro.refuses(TELL)
 
 
-def test_without_openpyxl_nothing_is_asked_and_the_extra_is_named(acro, lab, monkeypatch):
+def test_without_openpyxl_nothing_is_asked_and_the_cure_is_named(acro, lab, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     monkeypatch.delitem(sys.modules, "acro_asktell.cli.sheet.workbook", raising=False)
-    assert "[xlsx]" in acro.refuses("ask run.acro --out book.xlsx")
+    assert "pip install openpyxl" in acro.refuses("ask run.acro --out book.xlsx")
