@@ -34,6 +34,7 @@ class Constants:
     # Whose turn it is. A family's comes when (results + idle ones) * rank^a / size^b is least.
     families: bool = True  # whether each has molecules and a model of its own
     rank_power: float = 1.5
+    flat_rank: float = 2.0  # the worst for a family whose results are all equal
     size_power: float = 1.5
     idle_weight: float = 1.0
     # A gain ends a molecule's idling if it is this share of the gap to the best of all, which

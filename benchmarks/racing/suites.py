@@ -47,7 +47,7 @@ MODELS = [
     *named("live/neighbours", "digits.2"),
 ]
 FAMILIES = [
-    *named("live/families", "digits.0 moons.1 shells.0 clusters.0"),
+    *named("live/families", "digits.0 moons.1 shells.3 clusters.0"),
     *named("live/nested", "digits.1 moons.0 shells.1 clusters.1"),
 ]
 OBJECTIVES = [
@@ -68,7 +68,7 @@ OTHER_DATA = [
     after("live/tree", "friedman3.0 friedman1.1 friedman2.1 diabetes"),
     after("live/kernel_ridge", "friedman1.0 diabetes friedman2.1 friedman3.1"),
     after("live/svm", "friedman2.0 diabetes friedman1.1 friedman3.1"),
-    after("live/families", "shells.0 clusters.1 digits.1 moons.1"),
+    after("live/families", "shells.2 clusters.1 digits.1 moons.1"),
 ]
 RESAMPLED = [
     *named("resampled/tree", "friedman1.0 friedman2.0 friedman3.1"),

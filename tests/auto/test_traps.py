@@ -153,3 +153,32 @@ def test_a_region_where_workers_crash_is_left():
 def test_a_stalled_search_fills_the_largest_gaps():
     history = run(lambda c: c.x[0], cube(1), 80).history
     assert np.diff(np.sort([1.0, *(result.value for result in history)])).max() < 0.12
+
+
+FIVE_FAMILIES = {
+    "model": Categorical(list("abcde")),
+    **{f"{m}{i}": Float(0, 1, when={"model": m}) for m in "abcde" for i in range(2)},
+}
+
+
+def sharp_ridge(params):
+    """Family a learns nothing over three quarters of its range, and is the best in the rest."""
+    model = params["model"]
+    if model == "a":
+        return 1.0 if params["a0"] < 0.75 else 0.1
+    return 0.5 + "bcde".index(model) / 20 + (params[f"{model}0"] - 0.5) ** 2 / 2
+
+
+def test_a_family_whose_results_are_all_equal_is_not_given_up():
+    def tries_of_a(seed):
+        opt = run(lambda c: sharp_ridge({**c.params, "a0": 0}), FIVE_FAMILIES, 60, seed)
+        return sum(result.params["model"] == "a" for result in opt.history)
+
+    assert all(6 <= tries_of_a(seed) <= 15 for seed in range(2))
+
+
+def test_a_misleading_opening_is_not_held_against_its_family():
+    backwards = [({"model": "a", "a0": i / 20, "a1": 0.5}, i) for i in range(20)]
+    opt = run(lambda c: sharp_ridge(c.params), FIVE_FAMILIES, 8, related=[backwards])
+    models = [result.params["model"] for result in opt.history]
+    assert (models[:3], sorted(models[3:])) == (list("aaa"), list("abcde"))

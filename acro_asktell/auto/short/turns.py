@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acro_asktell.auto.vessel import Vessel
-from acro_asktell.catalyst.evidence import Evidence, Rows
+from acro_asktell.catalyst.evidence import Evidence, Mask, Rows
 from acro_asktell.observations.pareto import dominates
 from acro_asktell.reactor.ledger import Molecule
 from acro_asktell.space import Array
@@ -35,18 +35,31 @@ def turns(
     structures = np.reshape([m.structure for m in molecules], (-1, vessel.space.size))
     labels, waiting, homes = map(families.label, (evidence.points, pending, structures))
     count = len(families.members)
-    results, opened = (np.bincount(some, minlength=count) for some in (labels, waiting))
+    # What earlier studies suggested may be a family's worst, so it is not held against it.
+    own = labels[constants.related_bests if vessel.setup.related else 0 :]
+    results, opened = (np.bincount(some, minlength=count) for some in (own, waiting))
     idle = results.copy()
     for molecule, home in zip(molecules, homes, strict=True):
         idle[home] = min(idle[home], molecule.idle)
     ranks = _ranks(evidence, labels, count)
     sizes = np.array([family.size for family in families.members])
     spent = (results + constants.idle_weight * idle) / (1 + constants.idle_weight) + opened + 1
-    claims = spent * ranks**constants.rank_power / (sizes + 1) ** constants.size_power
+    # A family whose results are all alike, as when none has learned anything, is not known yet.
+    trusted_ranks = np.where(
+        _are_flat(evidence, labels, count), np.minimum(ranks, constants.flat_rank), ranks
+    )
+    claims = spent * trusted_ranks**constants.rank_power / (sizes + 1) ** constants.size_power
     for i in np.lexsort((rng.random(count), claims, results + opened > 0)).tolist():
-        own = [molecule for molecule, home in zip(molecules, homes, strict=True) if home == i]
+        members = [molecule for molecule, home in zip(molecules, homes, strict=True) if home == i]
         rows, family = evidence.take(labels == i), families.members[i]
-        yield Turn(i, family, rows, pending[waiting == i], own, bool(ranks[i] > 1))
+        yield Turn(i, family, rows, pending[waiting == i], members, bool(ranks[i] > 1))
+
+
+def _are_flat(evidence: Evidence, labels: Rows, count: int) -> Mask:
+    lowest, highest = np.full((2, count, evidence.losses.shape[1]), np.nan)
+    np.fmin.at(lowest, labels, evidence.losses)
+    np.fmax.at(highest, labels, evidence.losses)
+    return np.asarray((lowest == highest).all(1) & (np.bincount(labels, minlength=count) > 1))
 
 
 def _ranks(evidence: Evidence, labels: Rows, count: int) -> Array:
