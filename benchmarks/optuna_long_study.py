@@ -51,8 +51,8 @@ def time_around(study: optuna.Study, number: int) -> float:
     return milliseconds(study, WINDOW)
 
 
-def megabytes(trials: int, variant: str) -> float:
-    """What is freed when the sampler of a study goes."""
+def megabytes(trials: int, variant: str) -> tuple[float, float]:
+    """What is freed when the sampler of a study goes, and what Optuna keeps."""
     tracemalloc.start()
     study = optuna.create_study(sampler=ACROSampler(seed=0, variant=variant))
     study.optimize(objective, n_trials=trials)
@@ -61,7 +61,7 @@ def megabytes(trials: int, variant: str) -> float:
     gc.collect()
     after = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    return (before - after) / 1e6
+    return (before - after) / 1e6, after / 1e6
 
 
 def main() -> None:
@@ -86,7 +86,8 @@ def main() -> None:
     print(f"a new sampler's first trial: {pickup:.0f} ms; a trial of TPE: {tpe:.0f} ms")
     print(f"picking up costs {pickup / tpe:.1f} TPE trials (goal: at most 5)")
     for trials in args.trials // 5, args.trials:
-        print(f"after {trials} trials the sampler holds {megabytes(trials, args.variant):.1f} MB")
+        ours, optunas = megabytes(trials, args.variant)
+        print(f"after {trials} trials the sampler holds {ours:.1f} MB, and Optuna {optunas:.1f}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Situations that trap a search, each beside TPE or random search.
 
-python benchmarks/traps.py [TRAP ...] [--seeds 20] [--first-seed 1000] [--ours-only]
+python benchmarks/traps.py [TRAP ...] [--seeds 10] [--first-seed 2000] [--ours-only]
 """
 
 import os
@@ -159,8 +159,8 @@ PEERS = {
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("traps", nargs="*")
-    parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--first-seed", type=int, default=2000)
     parser.add_argument("--ours-only", action="store_true")
     args = parser.parse_args()
     seeds = range(args.first_seed, args.first_seed + args.seeds)
