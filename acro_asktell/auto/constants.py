@@ -55,6 +55,7 @@ class Constants:
 
     # Their products.
     products: int = 160  # of one reaction, for the catalyst to choose from
+    front_products: int = 320  # the same with several objectives, whose gains lie far apart
     refined: int = 5  # half as many again are then made around this many of the best,
     refinement_step: float = 0.35  # with this share of the step,
     refinement_share: float = 0.3  # along this share of the parameters
@@ -82,7 +83,7 @@ class Constants:
     exploration: float = 0.8  # on the deviation; plain expected improvement explores too much
     trailing_exploration: float = 2.0  # the same for a family that is behind
     # With noise, on how little is known of a point: a neighbour teaches as much as a repeat.
-    novelty_weight: float = 3.0
+    novelty_weight: float = 2.0
     failure_weight: float = 3.0  # on its chance, as a failure teaches less than a bad value
     # From the second failure among the latest results on, a greater risk weighs much more.
     tolerated_risk: float = 0.05

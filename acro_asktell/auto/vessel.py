@@ -39,6 +39,12 @@ class Setup:
     related: list[Source]
     region: Region | None
 
+    @property
+    def products(self) -> int:
+        """How many a reaction of the short run makes."""
+        several = self.objectives.count > 1
+        return self.constants.front_products if several else self.constants.products
+
     def features(
         self,
         evidence: Evidence,

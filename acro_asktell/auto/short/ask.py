@@ -151,7 +151,7 @@ class Ask:
         return acquisition
 
     def _products(self, turn: Turn, reaction: Reaction, moves: FamilyMoves, starts: Array) -> Array:
-        constants, rng, count = self._constants, self._rng, self._constants.products
+        constants, rng, count = self._constants, self._rng, self._vessel.setup.products
         start = starts[min(rng.geometric(constants.leader_share), len(starts)) - 1]
         step = self._state.step
         if reaction.scouting or not reaction.reactants:
@@ -192,9 +192,13 @@ class Ask:
     def _refine(
         self, score: Callable[[Array], Array], products: Array, moves: FamilyMoves
     ) -> Array:
-        constants, scores = self._constants, score(products)
+        constants, scores, count = (
+            self._constants,
+            score(products),
+            self._vessel.setup.products // 2,
+        )
         best = np.argsort(-scores)[: constants.refined]
-        leaders = products[best[self._rng.integers(len(best), size=constants.products // 2)]]
+        leaders = products[best[self._rng.integers(len(best), size=count)]]
         step = self._state.step * constants.refinement_step
         nearby = moves.shake(leaders, step, constants.refinement_share)
         return np.vstack([products, nearby])[np.argsort(-np.append(scores, score(nearby)))]

@@ -69,7 +69,7 @@ class FamilyMoves:
 
     def mix(self, start: Array, partner: Array, step: float) -> Array:
         """Each coordinate from either of two structures, and a few of them moved."""
-        count, rng = self._constants.products, self._rng
+        count, rng = self._vessel.setup.products, self._rng
         own = (rng.random((count, self._space.size)) < 0.5) | np.isnan(partner)
         share = rng.random((count, 1)) ** self._constants.sparsity / 2
         return self.shake(np.where(own, start, partner), step, share)
@@ -77,7 +77,7 @@ class FamilyMoves:
     def shake(self, start: Array, step: float, share: Array | float | None = None) -> Array:
         """Neighbour moves of eq. 8, along a random share of the parameters and at least one."""
         space, constants, rng = self._space, self._constants, self._rng
-        count = len(start) if start.ndim == 2 else constants.products
+        count = len(start) if start.ndim == 2 else self._vessel.setup.products
         shape, free = (count, space.size), np.flatnonzero(self._family.free)
         start = self._vessel.filled(np.broadcast_to(start, shape), rng)
         if not len(free):

@@ -21,7 +21,7 @@ from acro_asktell.space import Array
 LENGTH = 0.22, 0.8  # the median is multiplied by the root of the number of parameters
 AMPLITUDE = 1.0, 1.0
 NOISE = 0.007, 2.0
-LOUD_NOISE = 0.2, 1.3  # where the user has said that there is noise
+LOUD_NOISE = 0.02, 2.0  # where the user has said that there is noise
 TREND_WEIGHT = 0.5  # the prior mean of the trends' weights, whose prior variance is 1
 # Limits on the logs, which keep the kernel matrix invertible.
 LENGTH_LIMITS, AMPLITUDE_LIMITS, NOISE_LIMITS = (-6, 3), (-3, 4), (-12, 0)
