@@ -28,8 +28,9 @@ test-package: .venv/.package
 test-ray:
 	$(PYTHON) -m venv .venv-ray
 	.venv-ray/$(BIN)/python -m pip install --quiet --editable . optuna==4.8.0 "ray[tune]" \
-		hypothesis pytest scikit-learn
-	.venv-ray/$(BIN)/python -m pytest tests/optuna_sampler -k "not test_examples or ray_tune"
+		grpcio hypothesis protobuf pytest scikit-learn
+	.venv-ray/$(BIN)/python -m pytest tests/optuna_sampler \
+		-k "ray_tune or not (test_examples or boosted_trees)"
 
 # The peers are large, so the benchmarks have an environment of their own.
 bench: .venv-bench/.bench

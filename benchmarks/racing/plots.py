@@ -64,7 +64,7 @@ def savings(shares, path):
     """`shares` maps a suite to the (share, low, high) of TPE's budget that matches its result."""
     if not (names := [name for name in KINDS if name in shares]):
         return
-    figure = _figure(7.5, 3.3)
+    figure = _figure(7.5, 3.5)
     panel = figure.subplots()
     share, low, high = np.minimum([shares[name] for name in names], 1).T
     labels = [KINDS[name] for name in names]
@@ -75,7 +75,9 @@ def savings(shares, path):
         text = f"{shares[name][0]:.0%}" if shares[name][0] <= 1 else "more"
         panel.text(1.015, row, text, va="center", weight="bold")
     panel.set_title("What it takes to match the result of TPE, Optuna's default", fontsize=11)
-    panel.set_xlabel("Share of TPE's 100 trials or, with a pruner, of its training time")
+    panel.set_xlabel(
+        "Share of TPE's 100 trials or, with a pruner, of its training time\n(lines are 95% intervals)"
+    )
     panel.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5))
     panel.xaxis.set_major_formatter("{x:.0%}")
     panel.tick_params(axis="y", length=0)

@@ -96,6 +96,8 @@ def _convergence_panel(axes: Axes, results: Results, function: int) -> None:
     negative = any(results.errors(function, v).min() < 0 for v in results.variants_on(function))
     for variant in results.variants_on(function):
         traces = np.array([run.trace for run in results.cells[function, variant]])
+        if traces.shape[1] > 2:  # on this axis, the line from the first evaluation would mislead
+            traces = traces[:, traces[0, :, 0] > 1]
         evaluations, errors = traces[0, :, 0], traces[:, :, 1]
         shown = errors if negative else np.maximum(errors, TOLERANCE)
         low, median, high = np.percentile(shown, (25, 50, 75), axis=0)
@@ -106,7 +108,8 @@ def _convergence_panel(axes: Axes, results: Results, function: int) -> None:
     if not negative:
         _log_scale(axes)
     axes.set_title(results.protocol.rules.label(function))
-    axes.set(xscale="log", xlim=(min(evaluations[0], evaluations[-1] / 10), evaluations[-1]))
+    axes.set_xscale("log")
+    axes.margins(x=0)
     axes.xaxis.set_major_locator(LogLocator(numticks=4))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
