@@ -76,7 +76,8 @@ def savings(shares, path):
         panel.text(1.015, row, text, va="center", weight="bold")
     panel.set_title("What it takes to match the result of TPE, Optuna's default", fontsize=11)
     panel.set_xlabel(
-        "Share of TPE's 100 trials or, with a pruner, of its training time\n(lines are 95% intervals)"
+        "Share of TPE's 100 trials or, with a pruner, of its training time\n"
+        "(lines are 95% intervals)"
     )
     panel.set(xlim=(0, 1), ylim=(len(names) - 0.5, -0.5))
     panel.xaxis.set_major_formatter("{x:.0%}")
