@@ -88,7 +88,8 @@ def test_objectives_are_matched_by_name():
 
     old = run(40, None, both, objectives={"far": "max", "near": "min"})
     new = run(3, [old], both, objectives={"near": "min", "far": "max"})
-    assert min(result.values["near"] for result in new.history) < 0.15
+    nears = [result.values["near"] for result in old.history]
+    assert new.history[0].values["near"] <= np.quantile(nears, 0.25)
     assert max(result.values["far"] for result in new.history) > -0.3  # a random point has -1
 
 
