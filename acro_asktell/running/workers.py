@@ -119,7 +119,7 @@ class Workers:
             self.cancel()
 
     def cancel(self) -> None:
-        """Give up all that can be given up. Dask drops even a job that has begun."""
+        """Give up all that can be given up. Dask drops even a task that has begun."""
         for future in self.running.values():
             if hasattr(future, "cancel"):
                 future.cancel()

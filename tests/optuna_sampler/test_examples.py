@@ -113,5 +113,5 @@ def test_optunahub_loads_the_registry_package():
 def test_ray_tune_searches_with_the_sampler(options):
     output = launch("optuna_ray.py", *options).stdout
     assert "30 trials, 0 errors" in output
-    assert best(output) < 1
+    assert best(output) < (1 if options else 0.5)
     assert not options or float(re.search(r"fastest (\S+)", output)[1]) > 4

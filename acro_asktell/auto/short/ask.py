@@ -192,11 +192,8 @@ class Ask:
     def _refine(
         self, score: Callable[[Array], Array], products: Array, moves: FamilyMoves
     ) -> Array:
-        constants, scores, count = (
-            self._constants,
-            score(products),
-            self._vessel.setup.products // 2,
-        )
+        constants, scores = self._constants, score(products)
+        count = self._vessel.setup.products // 2
         best = np.argsort(-scores)[: constants.refined]
         leaders = products[best[self._rng.integers(len(best), size=count)]]
         step = self._state.step * constants.refinement_step
