@@ -3,11 +3,11 @@ import json
 import numpy as np
 import pytest
 
-from tests.fixtures.runs import RUNS, path_of
+from tests.fixtures.runs import PATH, RUNS
 
 
-@pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind in RUNS for name in RUNS[kind]])
-def test_a_seeded_run_visits_the_pinned_points(kind, name):
-    pinned = json.loads(path_of(kind).read_text())[name]
-    ours, theirs = ([row.split() for row in rows] for rows in (RUNS[kind][name](), pinned))
+@pytest.mark.parametrize("variant", RUNS)
+def test_a_seeded_run_visits_the_pinned_points(variant):
+    pinned = json.loads(PATH.read_text())[variant]
+    ours, theirs = ([row.split() for row in rows] for rows in (RUNS[variant](), pinned))
     np.testing.assert_allclose(np.array(ours, float), np.array(theirs, float), rtol=2e-5)
