@@ -25,7 +25,7 @@ from acro_asktell.observations.observation import Observation
 from acro_asktell.observations.source import representatives
 from acro_asktell.reactor.dice import RESERVE, generator
 from acro_asktell.reactor.ledger import Ledger
-from acro_asktell.reactor.protocol import NO_TICKET, Product, Ticket
+from acro_asktell.reactor.protocol import NO_TICKET, PLAIN, Product, Request, Ticket
 from acro_asktell.space import Array
 from acro_asktell.storage.records import stored
 
@@ -105,7 +105,7 @@ class CatalysedReactor:
         taken = self._contents.taken
         return taken.repeating or is_used_up(self._space, self._setup.region, taken)
 
-    def propose(self, id: int) -> tuple[Ticket, Array]:
+    def propose(self, id: int, request: Request = PLAIN) -> tuple[Ticket, Array]:
         ticket, structure = self._regime.propose(id)
         if structure is None:  # every product was taken
             rng = generator(self._seed, id, RESERVE)

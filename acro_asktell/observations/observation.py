@@ -22,6 +22,7 @@ class Observation:
     basis: Basis = "measured"
     errors: tuple[float, ...] = ()  # standard errors of the values; NaN where unknown
     curve: Array | None = None  # a row for each report: its step, then the values
+    cost: float = math.nan  # in the user's unit; NaN where unknown
 
     @property
     def status(self) -> Status:

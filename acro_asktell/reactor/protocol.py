@@ -32,6 +32,24 @@ class Ticket(NamedTuple):
 NO_TICKET = Ticket(FOREIGN)
 
 
+class Allowance(NamedTuple):
+    """What a cost budget leaves for the next candidate."""
+
+    budget: float  # all of it, for each of the candidates that are open at once
+    left: float  # the part of that which is not spent
+
+
+class Request(NamedTuple):
+    """What one ask wants, beyond a good point."""
+
+    allowance: Allowance | None = None
+    # A coordinate for each parameter that is held at a value, and NaN for the others.
+    fixed: Array | None = None
+
+
+PLAIN = Request()
+
+
 @stored("id ticket structure loss energy")
 @dataclass(slots=True, eq=False)
 class Product:
@@ -58,7 +76,7 @@ class Reactor(Protocol):
     def exhausted(self) -> bool:
         """Whether every point of the space is known to be told or open."""
 
-    def propose(self, id: int) -> tuple[Ticket, Array]:
+    def propose(self, id: int, request: Request = PLAIN) -> tuple[Ticket, Array]:
         """Make a point, and expect its result."""
 
     def expect(self, id: int, ticket: Ticket, structure: Array) -> None:

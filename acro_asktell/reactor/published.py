@@ -16,8 +16,10 @@ from acro_asktell.reactor.protocol import (
     INITIAL,
     INTERMOLECULAR,
     ON_WALL,
+    PLAIN,
     SYNTHESIS,
     Product,
+    Request,
     Ticket,
 )
 from acro_asktell.reactor.rules import Adaptive, Canonical, Pace
@@ -70,7 +72,7 @@ class PublishedReactor:
 
     # What each reaction proposes.
 
-    def propose(self, id: int) -> tuple[Ticket, Array]:
+    def propose(self, id: int, request: Request = PLAIN) -> tuple[Ticket, Array]:
         state = self.state
         if not state.started:
             return Ticket(INITIAL), generator(self._seed, id).random(self._size)

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from acro_asktell.checks import check_version
-
-State = dict[str, Any]
+from acro_asktell.storage.auto_migrations import State, auto_2, auto_3
 
 
 def _to_version_2(state: State) -> State:
@@ -30,7 +29,7 @@ def _to_version_2(state: State) -> State:
             "pool": None,
             "related": [],
         },
-        "reactor": _auto_2(state["reactor"]) if options["variant"] == "auto" else state["reactor"],
+        "reactor": auto_2(state["reactor"]) if options["variant"] == "auto" else state["reactor"],
         "history": {**state["history"], "values": np.empty(0), "errors": [], "curves": []},
         "front": {
             **(best[0] if best else {"points": [], "structures": np.empty(0)}),
@@ -41,21 +40,13 @@ def _to_version_2(state: State) -> State:
     }
 
 
-def _auto_2(reactor: State) -> State:
-    contents, recent = reactor["contents"], reactor["contents"]["recent"]
-    long = reactor["many"]
-    loss, counts, ids, constraints, points = np.split(recent["rows"], [1, 2, 3, 9], axis=1)
-    status = np.where(counts > 0, 0.0, 1.0)  # whether it counts is all that version 1 knew
-    rows = np.hstack([ids, status, constraints, loss, np.full_like(loss, np.nan), points])
-    memory = {**recent, "rows": rows, "objectives": 1, "curves": []}
-    return {
-        "contents": {**contents, "memory": memory, "informed": contents["told"]},
-        "short": {"step": reactor["few"]["step"], "fits": []},
-        "long": long and {**long, "slopes": long["slopes"][0] if long["slopes"] else None},
-    }
+def _to_version_3(state: State) -> State:
+    auto = state["options"]["variant"] == "auto"
+    return {**state, "reactor": auto_3(state["reactor"]) if auto else state["reactor"]}
 
 
-MIGRATIONS: dict[int, Callable[[State], State]] = {1: _to_version_2}  # by the version that it reads
+# By the version that each reads.
+MIGRATIONS: dict[int, Callable[[State], State]] = {1: _to_version_2, 2: _to_version_3}
 VERSION = len(MIGRATIONS) + 1
 
 

@@ -1,0 +1,27 @@
+"""The part of each migration that concerns the reactor of `auto`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+State = dict[str, Any]
+
+
+def auto_2(reactor: State) -> State:
+    contents, recent = reactor["contents"], reactor["contents"]["recent"]
+    long = reactor["many"]
+    loss, counts, ids, constraints, points = np.split(recent["rows"], [1, 2, 3, 9], axis=1)
+    status = np.where(counts > 0, 0.0, 1.0)  # whether it counts is all that version 1 knew
+    rows = np.hstack([ids, status, constraints, loss, np.full_like(loss, np.nan), points])
+    memory = {**recent, "rows": rows, "objectives": 1, "curves": []}
+    return {
+        "contents": {**contents, "memory": memory, "informed": contents["told"]},
+        "short": {"step": reactor["few"]["step"], "fits": []},
+        "long": long and {**long, "slopes": long["slopes"][0] if long["slopes"] else None},
+    }
+
+
+def auto_3(reactor: State) -> State:
+    return {**reactor, "short": {**reactor["short"], "fits": []}}
