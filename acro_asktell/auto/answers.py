@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acro_asktell.auto.context import Context
 from acro_asktell.auto.knowledge import Knowledge, Library
-from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.catalyst.models.belief import NORMAL_WIDTH, Belief
 from acro_asktell.catalyst.models.constraint import ConstraintModel, fit_constraint
@@ -34,9 +34,9 @@ class Advice(NamedTuple):
 
 
 class Answers:
-    def __init__(self, vessel: Vessel, knowledge: Knowledge, library: Library) -> None:
-        self._vessel, self._knowledge, self._library = vessel, knowledge, library
-        self._space, self._objectives = vessel.space, range(vessel.setup.objectives.count)
+    def __init__(self, context: Context, knowledge: Knowledge, library: Library) -> None:
+        self._context, self._knowledge, self._library = context, knowledge, library
+        self._space, self._objectives = context.space, range(context.setup.objectives.count)
         self._beliefs: dict[tuple[int, int], Belief] = {}
 
     def _valued(self, objective: int) -> Evidence:
@@ -54,7 +54,7 @@ class Answers:
     def _belief(self, family: int, objective: int) -> Belief:
         """A family with too few results, which -1 also stands for, shares the model of all."""
         if (family, objective) not in self._beliefs:
-            families, told = self._vessel.families, self._valued(objective)
+            families, told = self._context.families, self._valued(objective)
             free = self._space.levels > 0
             if family >= 0:
                 told, free = (
@@ -66,17 +66,17 @@ class Answers:
             told = told.take(representatives(told.losses[:, [objective]], BEST, SAMPLED))
             sources = self._knowledge.sources
             self._beliefs[family, objective] = Belief(
-                self._vessel.setup.features(told, free),
+                self._context.setup.features(told, free),
                 told,
                 objective,
                 as_trends(sources, trusts(sources, told, objective), objective),
-                self._vessel.setup.noisy,
+                self._context.setup.noisy,
             )
         return self._beliefs[family, objective]
 
     def _ask(self, question: str, points: Array, objective: int, *more: object) -> Array:
         """Put one of `Belief`'s questions to each point's own model."""
-        labels = self._vessel.families.label(points)
+        labels = self._context.families.label(points)
         parts = [
             getattr(self._belief(family, objective), question)(points[labels == family], *more)
             for family in np.unique(labels).tolist()
@@ -97,10 +97,10 @@ class Answers:
 
     @cached_property
     def _risk_models(self) -> tuple[FailureModel | None, list[ConstraintModel]]:
-        told, columns = self._knowledge.told, self._vessel.contents.memory.constraints
+        told, columns = self._knowledge.told, self._context.contents.memory.constraints
         rows = np.linspace(0, told.count - 1, min(told.count, BEST + SAMPLED)).astype(int)
         told = told._replace(constraints=told.constraints[:, :columns]).take(rows)
-        features, points = self._vessel.setup.features(told), told.points
+        features, points = self._context.setup.features(told), told.points
         return (
             FailureModel(features, points, told.failed) if told.failed.any() else None,
             [fit_constraint(features, points, t, None) for t in violations(told).values()],
@@ -119,7 +119,7 @@ class Answers:
     @cached_property
     def advice(self) -> list[Advice]:
         """The tried points whose true means are believed best."""
-        told = self._vessel.contents.memory.last()
+        told = self._context.contents.memory.last()
         told = told.take(told.counted & np.isin(told.ids, self._knowledge.told.ids))
         if not told.count:
             raise ValueError("there is nothing to recommend: no result is feasible yet")
@@ -130,14 +130,14 @@ class Answers:
         )
         intervals = np.stack([means, means - half, means + half], axis=2)
         believed = None
-        with self._vessel.guard():  # without a model, the results speak for themselves
+        with self._context.guard():  # without a model, the results speak for themselves
             if min(self._valued(i).count for i in self._objectives) >= FEWEST:
                 believed = np.stack(
                     [self._ask("mean", tried.points, i) for i in self._objectives], 1
                 )
         if believed is not None:
             value, low, high = believed.transpose(2, 0, 1)
-            if tried.count == told.count and np.isinf(half).all() and not self._vessel.setup.noisy:
+            if tried.count == told.count and np.isinf(half).all() and not self._context.setup.noisy:
                 # Nothing speaks of noise, so a result stands unless the model rules it out.
                 means = np.maximum(means, 2 * low - high)
                 intervals = np.stack([means, np.minimum(low, means), np.maximum(high, means)], 2)
@@ -168,7 +168,7 @@ class Answers:
         points, others = rng.random((2, SAMPLES, space.size))
         values = self._ask("median", space.canonical(points), objective)
         modelled = [belief.parameters for (_, i), belief in self._beliefs.items() if i == objective]
-        switches = [i for family in self._vessel.families.members for i in family.options]
+        switches = [i for family in self._context.families.members for i in family.options]
         effects, scale = np.zeros(space.size), np.ptp(values) or 1.0
         for i in {*np.concatenate(modelled).tolist(), *switches}:
             # total effect = E[(f(x) - f(x with parameter i drawn again))²] / 2  (Jansen, 1999)
@@ -183,7 +183,7 @@ class Answers:
         shape = SAMPLES, self._space.size
         steps = rng.standard_normal(shape) * 10 ** rng.uniform(-2.5, -0.5, (SAMPLES, 1))
         tries = np.vstack([rng.random(shape), best.structure + steps * (rng.random(shape) < 0.5)])
-        points = self._vessel.allowed(tries, rng)
+        points = self._context.allowed(tries, rng)
         failure, infeasibility = self.risks(points)
         gains = self._ask("gain", points, 0, best.intervals[0, 0])
         return float((gains * (1 - failure) * (1 - infeasibility)).max())

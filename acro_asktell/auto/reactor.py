@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acro_asktell.auto.answers import Answers
+from acro_asktell.auto.context import Contents, Context, Setup
 from acro_asktell.auto.knowledge import Knowledge, Library
 from acro_asktell.auto.long.rates import first_rates
 from acro_asktell.auto.long.regime import LongRun
@@ -18,7 +19,6 @@ from acro_asktell.auto.novelty import Taken, any_free, any_points, is_used_up, p
 from acro_asktell.auto.short.regime import ShortRun
 from acro_asktell.auto.short.state import ShortState
 from acro_asktell.auto.stopping import Stopping
-from acro_asktell.auto.vessel import Contents, Setup, Vessel
 from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.observations.curve import Curve
 from acro_asktell.observations.observation import Observation
@@ -45,9 +45,9 @@ class CatalysedReactor:
         self._setup, self._space, self._seed = setup, setup.space, setup.seed
         self._handover = handover(setup)
         contents = Contents(Memory.empty(setup.space.size, setup.objectives.count))
-        self._vessel = Vessel(setup, contents)
-        self.guard = self._vessel.guard
-        self._library = Library(self._vessel)
+        self._context = Context(setup, contents)
+        self.guard = self._context.guard
+        self._library = Library(self._context)
         step = (
             setup.constants.front_step if setup.objectives.count > 1 else setup.constants.first_step
         )
@@ -59,10 +59,12 @@ class CatalysedReactor:
 
     @state.setter
     def state(self, state: AutoState) -> None:
-        vessel, self._state = self._vessel, state
-        self._contents = vessel.contents = state.contents
+        context, self._state = self._context, state
+        self._contents = context.contents = state.contents
         self._regime: LongRun | ShortRun = (
-            LongRun(vessel, state.long) if state.long else ShortRun(vessel, state.short, self._know)
+            LongRun(context, state.long)
+            if state.long
+            else ShortRun(context, state.short, self._know)
         )
         self._knowledge: Knowledge | None = None
         self._stopping: Stopping | None = None
@@ -72,20 +74,20 @@ class CatalysedReactor:
 
     def _know(self) -> Knowledge:
         if self._knowledge is None:
-            self._knowledge = Knowledge(self._vessel, self._library)
+            self._knowledge = Knowledge(self._context, self._library)
         return self._knowledge
 
     @property
     def answers(self) -> Answers:
         if self._answers is None:
-            self._answers = Answers(self._vessel, self._know(), self._library)
+            self._answers = Answers(self._context, self._know(), self._library)
         return self._answers
 
     def should_stop(self, id: int, structure: Array, curve: Curve) -> bool:
         if not any(map(math.isfinite, curve.latest())):
             return True
         if self._stopping is None:
-            self._stopping = Stopping(self._vessel, self._know(), self.answers)
+            self._stopping = Stopping(self._context, self._know(), self.answers)
         return self._stopping.should_stop(id, structure, curve)
 
     @property
@@ -159,7 +161,7 @@ class CatalysedReactor:
         ):
             return False
         gained = np.isnan(champion.structure) & ~np.isnan(product.structure)
-        if self._state.long and not (gained & ~self._vessel.conditional).any():
+        if self._state.long and not (gained & ~self._context.conditional).any():
             return False
         return bool(gained.any()) and champion.id not in self._know().told.ids
 
@@ -168,10 +170,10 @@ class CatalysedReactor:
         contents, told = self._contents, self._know().told
         told = told.take(told.counted)
         told = told.take(told.order())
-        _, firsts = np.unique(self._vessel.families.label(told.points), return_index=True)
-        self._vessel.refound(told.take(firsts))
+        _, firsts = np.unique(self._context.families.label(told.points), return_index=True)
+        self._context.refound(told.take(firsts))
         contents.informed, contents.champion = 0, None
-        for best in self._vessel.ranked()[:1]:
+        for best in self._context.ranked()[:1]:
             loss = best.potential
             contents.champion = Product(best.id, NO_TICKET, best.structure, loss, loss)
         self.state = AutoState(contents, ShortState(self._setup.constants.first_step))
@@ -191,7 +193,7 @@ class CatalysedReactor:
         (epoch, count), evidence = first_epoch(self._setup, contents.told), self._know().told
         heirs = evidence.take(evidence.counted)
         heirs = heirs.take(np.argsort(heirs.losses[:, 0], kind="stable")[:count])
-        self._vessel.refound(heirs)
+        self._context.refound(heirs)
         if heirs.count:
             epoch.note(contents.told, heirs.losses.item(0), heirs.count)
         long = LongState(epoch, first_rates(constants))

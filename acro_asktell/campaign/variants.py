@@ -43,8 +43,8 @@ class Catalysed:
     def build(self, space: Space, objectives: Objectives, options: Options) -> Reactor:
         # Here, so that `import acro_asktell` stays quick.
         from acro_asktell.auto.constants import Constants
+        from acro_asktell.auto.context import Setup
         from acro_asktell.auto.reactor import CatalysedReactor
-        from acro_asktell.auto.vessel import Setup
 
         constants = options.settings.get("constants") or Constants()
         setup = Setup(

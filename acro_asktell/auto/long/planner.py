@@ -5,34 +5,34 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from acro_asktell.auto.context import Context
 from acro_asktell.auto.long.descent import WALK
 from acro_asktell.auto.long.moves import Moves, Score
 from acro_asktell.auto.long.state import LongState, Planned
-from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.models.interpolant import Interpolant, principal_axes
 from acro_asktell.reactor.protocol import DECOMPOSITION, INTERMOLECULAR, ON_WALL, SYNTHESIS, Ticket
 from acro_asktell.space import Array
 
 
 class Planner:
-    def __init__(self, vessel: Vessel, state: LongState, rng: np.random.Generator) -> None:
-        self.vessel, self.state, self.rng, self.constants = vessel, state, rng, vessel.constants
+    def __init__(self, context: Context, state: LongState, rng: np.random.Generator) -> None:
+        self.context, self.state, self.rng, self.constants = context, state, rng, context.constants
 
     def plan(self) -> list[Planned]:
         """A batch of reactions, the first one last."""
         state, constants = self.state, self.constants
         if state.epoch.filling:
             return self._scatter()
-        space, contents = self.vessel.space, self.vessel.contents
+        space, contents = self.context.space, self.context.contents
         fewest, most = constants.interpolant_limits
         window = min(max(constants.interpolant_window * space.size, fewest), most)
         evidence = contents.memory.last(min(window, contents.told - state.epoch.start))
         if space.size <= constants.interpolant_dimensions:
-            with self.vessel.guard():
+            with self.context.guard():
                 axes = model = None
                 if not space.categorical.any():
                     good = evidence.order()[: max(evidence.count // 2, 2 * space.size)]
-                    axes, _ = principal_axes(self.vessel.filled(evidence.points[good], self.rng))
+                    axes, _ = principal_axes(self.context.filled(evidence.points[good], self.rng))
                 if constants.catalyst and state.epoch.catalysed(contents.told):
                     rough = state.trust < constants.smooth_trust
                     nugget = constants.rough_nugget if rough else constants.nugget
@@ -44,10 +44,10 @@ class Planner:
 
     def _scatter(self) -> list[Planned]:
         """Decomposition: a new population anywhere, or near what works if much of that fails."""
-        space, contents, rng = self.vessel.space, self.vessel.contents, self.rng
+        space, contents, rng = self.context.space, self.context.contents, self.rng
         products = rng.random((self.constants.batch, space.size))
         if contents.champion and space.unbounded.any():
-            centre = self.vessel.filled(contents.champion.structure, rng)
+            centre = self.context.filled(contents.champion.structure, rng)
             wide = centre + (2 * products - 1) * np.maximum(np.abs(centre - 0.5), 0.5)
             products = np.where(space.unbounded, wide, products)
         evidence = contents.memory.last()
@@ -60,15 +60,15 @@ class Planner:
             choices = np.where(rng.random(starts.shape) < reach, products, starts)
             products = np.where(space.categorical, choices, rng.normal(starts, reach / 3))
         ticket = Ticket(DECOMPOSITION, (), self.state.epoch.number)
-        products = space.canonical(self.vessel.filled(products, rng))
+        products = space.canonical(self.context.filled(products, rng))
         return [Planned(ticket, row[None]) for row in products]
 
     def _react(self, axes: Array | None, score: Score | None) -> list[Planned]:
-        vessel, rng, molecules = self.vessel, self.rng, self.vessel.ranked()
+        context, rng, molecules = self.context, self.rng, self.context.ranked()
         ids = [molecule.id for molecule in molecules]
-        population = vessel.filled(np.array([molecule.structure for molecule in molecules]), rng)
-        former = vessel.filled(np.array(self.state.former).reshape(-1, vessel.space.size), rng)
-        moves = Moves(vessel.space, self.constants, population, former, axes, rng)
+        population = context.filled(np.array([molecule.structure for molecule in molecules]), rng)
+        former = context.filled(np.array(self.state.former).reshape(-1, context.space.size), rng)
+        moves = Moves(context.space, self.constants, population, former, axes, rng)
         count = max(len(ids), self.constants.plain_batch)
         if score:
             count = max(self.constants.batch, int(self.constants.batch_share * len(ids)))
@@ -109,7 +109,7 @@ class Planner:
     ) -> list[Planned]:
         """Pairs of the worst molecules, as many as the population is above its target."""
         surplus = len(ids) - self.state.epoch.target(
-            self.vessel.contents.told, self.constants.last_size
+            self.context.contents.told, self.constants.last_size
         )
         planned = []
         for k in range(min(surplus, len(ids) // 2, count)):
@@ -128,7 +128,7 @@ class Planner:
         ]
 
     def _walks(self, moves: Moves, ids: list[int], count: int) -> list[Planned]:
-        space, progress = self.vessel.space, self.state.epoch.progress(self.vessel.contents.told)
+        space, progress = self.context.space, self.state.epoch.progress(self.context.contents.told)
         deviations = moves.population.std(0) * ~space.categorical
         spread = float(np.sqrt((deviations * deviations).mean()))
         self.state.descent.follow(ids[0], self.constants.descent_step * spread)

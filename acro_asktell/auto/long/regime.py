@@ -6,13 +6,13 @@ import math
 
 import numpy as np
 
+from acro_asktell.auto.context import Context
 from acro_asktell.auto.long.descent import WALK, Descent
 from acro_asktell.auto.long.planner import Planner
 from acro_asktell.auto.long.rates import first_rates
 from acro_asktell.auto.long.schedule import next_epoch
 from acro_asktell.auto.long.state import LongState, Planned
 from acro_asktell.auto.novelty import first_free
-from acro_asktell.auto.vessel import Vessel
 from acro_asktell.reactor.dice import FILLER, generator
 from acro_asktell.reactor.ledger import Molecule
 from acro_asktell.reactor.protocol import (
@@ -27,9 +27,9 @@ ROUNDING, SAME_PLACE = 1e-14, 1e-13  # losses, and structures, that differ by le
 
 
 class LongRun:
-    def __init__(self, vessel: Vessel, state: LongState) -> None:
-        self._vessel, self._space, self._contents = vessel, vessel.space, vessel.contents
-        self._state, self._constants = state, vessel.constants
+    def __init__(self, context: Context, state: LongState) -> None:
+        self._context, self._space, self._contents = context, context.space, context.contents
+        self._state, self._constants = state, context.constants
 
     @property
     def step(self) -> float:
@@ -45,8 +45,8 @@ class LongRun:
         state, taken = self._state, self._contents.taken
         for fresh in (False, True):
             if fresh:
-                rng = generator(self._vessel.seed, id)
-                state.planned = Planner(self._vessel, state, rng).plan()
+                rng = generator(self._context.seed, id)
+                state.planned = Planner(self._context, state, rng).plan()
             while state.planned:
                 plan = state.planned.pop()
                 products = self._walk(plan, id) if plan.ticket.rates == WALK else plan.products
@@ -63,7 +63,7 @@ class LongRun:
             return plan.products[:0]
         space, start = self._space, walker[0].structure
         if math.isnan(start.dot(start)):
-            start = self._vessel.filled(start, generator(self._vessel.seed, id, FILLER))
+            start = self._context.filled(start, generator(self._context.seed, id, FILLER))
         moved = start + self._state.descent.step * plan.products
         return space.canonical(space.clip(moved))
 
@@ -92,13 +92,13 @@ class LongRun:
             epoch.review = told + len(ledger.molecules)
             state.rates.learn(self._constants)
             del state.former[: -len(ledger.molecules)]
-            if self._frozen(self._vessel.ranked()):
+            if self._frozen(self._context.ranked()):
                 self._decompose(epoch.number + 1)
 
     def _settle(self, reactants: list[Molecule], product: Product) -> None:
         epoch, size = self._state.epoch, len(self._contents.ledger.molecules)
         if epoch.filling or not reactants:
-            self._vessel.admit(product, epoch.size if epoch.filling else 0)
+            self._context.admit(product, epoch.size if epoch.filling else 0)
             if epoch.filling and size + 1 >= epoch.size:
                 self._state.planned = []
         elif (
@@ -106,10 +106,10 @@ class LongRun:
             and len(reactants) == 2
             and size > epoch.target(self._contents.told, self._constants.last_size)
         ):
-            self._vessel.synthesize(reactants, product)
+            self._context.synthesize(reactants, product)
         elif product.loss <= reactants[0].potential:
             self._state.former.append(reactants[0].structure)
-            self._vessel.collide(reactants[0], product)
+            self._context.collide(reactants[0], product)
 
     def _review(self, forecast: float | None, loss: float) -> None:
         """Follow how well the model ranks the products that it chose."""
@@ -136,6 +136,6 @@ class LongRun:
     def _decompose(self, number: int) -> None:
         state = self._state
         self._contents.ledger.empty()
-        state.epoch = next_epoch(self._vessel.setup, self._contents.told, number)
+        state.epoch = next_epoch(self._context.setup, self._contents.told, number)
         state.rates, state.descent = first_rates(self._constants), Descent()
         state.former, state.planned, state.verdicts, state.slopes = [], [], [], None

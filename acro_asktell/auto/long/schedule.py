@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from acro_asktell.auto.vessel import Setup
+from acro_asktell.auto.context import Setup
 from acro_asktell.storage.records import stored
 
 

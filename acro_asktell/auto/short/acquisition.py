@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acro_asktell.auto.vessel import Setup
+from acro_asktell.auto.context import Setup
 from acro_asktell.catalyst.evidence import Evidence, Mask, Rows
 from acro_asktell.catalyst.models.constraint import ConstraintModel, fit_constraint
 from acro_asktell.catalyst.models.failure import FailureModel

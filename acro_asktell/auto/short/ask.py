@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from acro_asktell.auto.context import Context
 from acro_asktell.auto.novelty import Taken, first_free
 from acro_asktell.auto.short.acquisition import RULED_OUT, Acquisition, Request
 from acro_asktell.auto.short.moves import FamilyMoves
@@ -16,7 +17,6 @@ from acro_asktell.auto.short.population import Population
 from acro_asktell.auto.short.reactions import Reaction, choose
 from acro_asktell.auto.short.state import ShortState
 from acro_asktell.auto.short.turns import Turn, turns
-from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.catalyst.models.related import SourceModel, trusts
 from acro_asktell.catalyst.models.warp import scalarized
@@ -31,47 +31,49 @@ from acro_asktell.space import Array
 class Ask:
     def __init__(
         self,
-        vessel: Vessel,
+        context: Context,
         state: ShortState,
         evidence: Evidence,
         sources: list[SourceModel],
         id: int,
         rng: np.random.Generator,
     ) -> None:
-        self._vessel, self._space, self._constants = vessel, vessel.space, vessel.constants
+        self._context, self._space, self._constants = context, context.space, context.constants
         self._state, self._sources, self._id, self._rng = state, sources, id, rng
-        self._population = Population(vessel)
-        latest = islice(reversed(vessel.contents.taken.open.values()), 2 * vessel.constants.window)
+        self._population = Population(context)
+        latest = islice(
+            reversed(context.contents.taken.open.values()), 2 * context.constants.window
+        )
         self._evidence = evidence
-        self._pending = np.reshape([entry.structure for entry in latest], (-1, vessel.space.size))
+        self._pending = np.reshape([entry.structure for entry in latest], (-1, context.space.size))
 
     def propose(self) -> tuple[Ticket, Array | None]:
-        vessel, begun = self._vessel, self._evidence.count + len(self._pending)
-        if vessel.setup.related and begun < self._constants.related_bests:
-            with vessel.guard():
-                bests = former_bests(self._sources, begun % vessel.setup.objectives.count)
-                points = vessel.allowed(bests, self._rng)
+        context, begun = self._context, self._evidence.count + len(self._pending)
+        if context.setup.related and begun < self._constants.related_bests:
+            with context.guard():
+                bests = former_bests(self._sources, begun % context.setup.objectives.count)
+                points = context.allowed(bests, self._rng)
                 points = favourites(self._sources, points, self._evidence, begun)
-                if (found := first_free(self._space, vessel.contents.taken, points)) is not None:
+                if (found := first_free(self._space, context.contents.taken, points)) is not None:
                     return Ticket(INITIAL), found
-        for turn in turns(vessel, self._evidence, self._pending, self._rng):
+        for turn in turns(context, self._evidence, self._pending, self._rng):
             ticket, found = self._take_turn(turn)
             if found is not None:
                 return ticket, found
         return ticket, None
 
     def _take_turn(self, turn: Turn) -> tuple[Ticket, Array | None]:
-        vessel, evidence, taken = self._vessel, turn.evidence, self._vessel.contents.taken
-        moves, constants = FamilyMoves(vessel, turn.family, evidence, self._rng), self._constants
+        context, evidence, taken = self._context, turn.evidence, self._context.contents.taken
+        moves, constants = FamilyMoves(context, turn.family, evidence, self._rng), self._constants
         known, ticket = np.vstack([evidence.points, turn.pending]), Ticket(INITIAL)
         if len(known) < (size := self._design_size(turn)):
-            alone = len(vessel.families.members) == 1
+            alone = len(context.families.members) == 1
             products = moves.design(self._id if alone else len(known), size, known)
         elif evidence.is_flat() or not turn.family.free.any():
             products = moves.lonely(known)
-            taken = Taken() if vessel.setup.noisy and not turn.family.free.any() else taken
+            taken = Taken() if context.setup.noisy and not turn.family.free.any() else taken
         else:
-            reaction = choose(vessel, turn, self._rng)
+            reaction = choose(context, turn, self._rng)
             ticket = reaction.ticket
             blind = (
                 reaction.kind == DECOMPOSITION
@@ -81,12 +83,12 @@ class Ask:
                 products = moves.lonely(known)
             else:
                 products = self._react(turn, reaction, moves)
-                taken = Taken(held=taken.held) if vessel.setup.noisy else taken
+                taken = Taken(held=taken.held) if context.setup.noisy else taken
         return ticket, first_free(self._space, taken, products)
 
     def _design_size(self, turn: Turn) -> int:
         constants = self._constants
-        if len(self._vessel.families.members) > 1:
+        if len(self._context.families.members) > 1:
             return constants.family_design
         size = int(np.clip(self._space.size + 1, *constants.design_limits))
         if not self._sources or self._evidence.count >= constants.related_bests + size:
@@ -97,7 +99,7 @@ class Ask:
     def _trusted(self) -> list[SourceModel]:
         """The earlier studies that are more likely to help than not."""
         latest = self._evidence.take(slice(-self._constants.window, None))
-        with self._vessel.guard():
+        with self._context.guard():
             chances = trusts(self._sources, latest, 0)
             return [s for s, chance in zip(self._sources, chances, strict=True) if chance > 0.5]
         return []
@@ -105,13 +107,13 @@ class Ask:
     def _react(self, turn: Turn, reaction: Reaction, moves: FamilyMoves) -> Array:
         """The products and their refinements, best first; as they came, if a model fails."""
         constants, evidence = self._constants, reaction.evidence
-        several = self._vessel.setup.objectives.count > 1
+        several = self._context.setup.objectives.count > 1
         starts = evidence.points[evidence.order()[: constants.refined]]
         if several and reaction.reactants:
             starts = reaction.reactants[0].structure[None]
         if not constants.catalyst:
             return self._products(turn, reaction, moves, starts)
-        with self._vessel.guard():
+        with self._context.guard():
             acquisition = self._acquisition(turn, reaction, starts[0])
             repeats = acquisition.believed[: constants.refined]
             starts = repeats if len(repeats) and not several else starts
@@ -128,7 +130,7 @@ class Ask:
         roaming, several = reaction.kind == DECOMPOSITION, evidence.losses.shape[1] > 1
         local = (
             evidence.count > (2 * constants.window if several else constants.local_window)
-            and not (roaming or turn.trailing or self._vessel.setup.noisy)
+            and not (roaming or turn.trailing or self._context.setup.noisy)
             and self._rng.random() < constants.local_share
         )
         rivals = evidence.losses[:0]
@@ -146,12 +148,12 @@ class Ask:
         scout = reaction.scouting and not roaming
         view = f"{turn.position} {'scout' if scout else 'local' if local else 'whole'}"
         starts = self._state.fits.pop(view, {})  # so that one which makes a model fail is dropped
-        acquisition = Acquisition(self._vessel.setup, request, starts)
+        acquisition = Acquisition(self._context.setup, request, starts)
         self._state.fits[view] = starts | acquisition.fits
         return acquisition
 
     def _products(self, turn: Turn, reaction: Reaction, moves: FamilyMoves, starts: Array) -> Array:
-        constants, rng, count = self._constants, self._rng, self._vessel.setup.products
+        constants, rng, count = self._constants, self._rng, self._context.setup.products
         start = starts[min(rng.geometric(constants.leader_share), len(starts)) - 1]
         step = self._state.step
         if reaction.scouting or not reaction.reactants:
@@ -163,7 +165,7 @@ class Ask:
         if len(reaction.reactants) == 2:
             return moves.mix(start, reaction.reactants[1].structure, step)
         parents = np.tile(start, (count, 1))
-        if len(turn.molecules) > 1 and self._vessel.setup.objectives.count > 1:
+        if len(turn.molecules) > 1 and self._context.setup.objectives.count > 1:
             front = np.array([molecule.structure for molecule in turn.molecules])
             share = min((constants.window / reaction.evidence.count) ** 2, 1)  # that a model sees
             near = np.argsort(self._population.apart(front, start))[: int(share * len(front)) + 3]
@@ -193,7 +195,7 @@ class Ask:
         self, score: Callable[[Array], Array], products: Array, moves: FamilyMoves
     ) -> Array:
         constants, scores = self._constants, score(products)
-        count = self._vessel.setup.products // 2
+        count = self._context.setup.products // 2
         best = np.argsort(-scores)[: constants.refined]
         leaders = products[best[self._rng.integers(len(best), size=count)]]
         step = self._state.step * constants.refinement_step

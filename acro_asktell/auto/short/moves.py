@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from acro_asktell.auto.vessel import Vessel
+from acro_asktell.auto.context import Context
 from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.reactor.dice import DESIGN, generator
 from acro_asktell.space import Array
@@ -13,16 +13,16 @@ from acro_asktell.space.families import Family
 
 class FamilyMoves:
     def __init__(
-        self, vessel: Vessel, family: Family, evidence: Evidence, rng: np.random.Generator
+        self, context: Context, family: Family, evidence: Evidence, rng: np.random.Generator
     ) -> None:
-        self._vessel, self._space, self._constants = vessel, vessel.space, vessel.constants
+        self._context, self._space, self._constants = context, context.space, context.constants
         self._family, self._evidence, self._rng = family, evidence, rng
 
     def finish(self, structures: Array) -> Array:
         """The nearest points of the family that the space and its rules allow."""
-        vessel, region = self._vessel, self._vessel.setup.region
-        structures = vessel.families.enter(
-            self._family, vessel.filled(structures, self._rng), self._rng
+        context, region = self._context, self._context.setup.region
+        structures = context.families.enter(
+            self._family, context.filled(structures, self._rng), self._rng
         )
         structures = self._space.canonical(structures)
         if region:
@@ -30,21 +30,21 @@ class FamilyMoves:
         return structures
 
     def _own(self, structures: Array) -> Array:
-        families = self._vessel.families
+        families = self._context.families
         inside = [families.members[i] is self._family for i in families.label(structures)]
         return np.asarray(structures[np.array(inside, bool)])
 
     def anywhere(self, count: int) -> Array:
-        if region := self._vessel.setup.region:
-            return self._own(region.sample(count * len(self._vessel.families.members), self._rng))
+        if region := self._context.setup.region:
+            return self._own(region.sample(count * len(self._context.families.members), self._rng))
         return self.finish(self._rng.random((count, self._space.size)))
 
     def design(self, position: int, count: int, known: Array) -> Array:
         """One point of a Latin hypercube, and then some others in case it is taken."""
-        if self._vessel.setup.region:
+        if self._context.setup.region:
             return self.lonely(known)
         size, width = self._space.size, self._constants.design_width
-        strata = generator(self._vessel.seed, 0, DESIGN).random((count, size)).argsort(0)
+        strata = generator(self._context.seed, 0, DESIGN).random((count, size)).argsort(0)
         point = (strata[position % count] + self._rng.random((1, size))) / count
         central = np.where(self._space.discrete, point, 0.5 + width * (point - 0.5))
         return np.vstack([self.finish(central), self.anywhere(self._constants.spread_tries)])
@@ -69,7 +69,7 @@ class FamilyMoves:
 
     def mix(self, start: Array, partner: Array, step: float) -> Array:
         """Each coordinate from either of two structures, and a few of them moved."""
-        count, rng = self._vessel.setup.products, self._rng
+        count, rng = self._context.setup.products, self._rng
         own = (rng.random((count, self._space.size)) < 0.5) | np.isnan(partner)
         share = rng.random((count, 1)) ** self._constants.sparsity / 2
         return self.shake(np.where(own, start, partner), step, share)
@@ -77,9 +77,9 @@ class FamilyMoves:
     def shake(self, start: Array, step: float, share: Array | float | None = None) -> Array:
         """Neighbour moves of eq. 8, along a random share of the parameters and at least one."""
         space, constants, rng = self._space, self._constants, self._rng
-        count = len(start) if start.ndim == 2 else self._vessel.setup.products
+        count = len(start) if start.ndim == 2 else self._context.setup.products
         shape, free = (count, space.size), np.flatnonzero(self._family.free)
-        start = self._vessel.filled(np.broadcast_to(start, shape), rng)
+        start = self._context.filled(np.broadcast_to(start, shape), rng)
         if not len(free):
             return self.finish(start[:1])
         share = rng.random((count, 1)) ** constants.sparsity if share is None else share
@@ -88,7 +88,7 @@ class FamilyMoves:
         lengths = step * np.exp(constants.step_scatter * rng.standard_normal((count, 1)))
         if space.unbounded.any():  # the further out, the longer the stride
             lengths = lengths * np.where(space.unbounded, np.maximum(4 * np.abs(start - 0.5), 1), 1)
-        if region := self._vessel.setup.region:
+        if region := self._context.setup.region:
             lengths = lengths * region.extent[1]
         lengths = np.maximum(lengths, constants.grid_step / space.levels)
         moved = start + lengths * rng.standard_normal(shape)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from acro_asktell.auto.vessel import Vessel
+from acro_asktell.auto.context import Context
 from acro_asktell.catalyst.models.features import squared_distances
 from acro_asktell.catalyst.models.warp import quantile
 from acro_asktell.observations.pareto import crowding, dominates
@@ -18,27 +18,31 @@ from acro_asktell.space import Array
 
 
 class Population:
-    def __init__(self, vessel: Vessel) -> None:
-        self._vessel, self._contents, self._constants = vessel, vessel.contents, vessel.constants
+    def __init__(self, context: Context) -> None:
+        self._context, self._contents, self._constants = (
+            context,
+            context.contents,
+            context.constants,
+        )
 
     def apart(self, points: Array, centre: Array) -> Array:
         """Distances in radii of a basin."""
-        space = self._vessel.space
+        space = self._context.space
         weights = (space.levels > 1) / max((~np.isnan(centre) & (space.levels > 1)).sum(), 1)
         return np.sqrt(squared_distances(space, points, centre, weights)) / self._constants.basin
 
     def settle(self, product: Product) -> bool:
         """Returns whether the product is now among its family's best."""
-        molecules = self._vessel.ranked()
-        if len(self._vessel.families.members) > 1:
+        molecules = self._context.ranked()
+        if len(self._context.families.members) > 1:
             structures = np.array([product.structure, *(m.structure for m in molecules)])
-            own, *labels = self._vessel.families.label(structures)
+            own, *labels = self._context.families.label(structures)
             molecules = [m for m, label in zip(molecules, labels, strict=True) if label == own]
-        if self._vessel.setup.objectives.count > 1:
+        if self._context.setup.objectives.count > 1:
             return self._join_front(molecules, product)
         if not molecules:
             if product.energy is not None:
-                self._vessel.found(product)
+                self._context.found(product)
             return False
         leader, reaction = molecules[0], product.ticket.reaction
         success = product.energy is not None and product.energy < leader.potential
@@ -48,7 +52,7 @@ class Population:
             self._collide(reactants[0], product)
         elif reaction == DECOMPOSITION and not success:
             if len(molecules) == 1 and self._is_promising(product, leader):
-                self._vessel.found(product)
+                self._context.found(product)
         elif reactants or success:
             first = next((m for m in reactants if m.id == product.ticket.parents[0]), leader)
             self._collide(first, product)
@@ -62,14 +66,14 @@ class Population:
                 spread = quantile(told.losses[told.counted, 0], 0.5) - champion.loss
                 gap = max(molecule.potential - champion.loss, constants.least_gap * spread)
                 idle = 0 if gain > constants.real_gain * gap else idle
-            self._vessel.collide(molecule, product)
+            self._context.collide(molecule, product)
         molecule.idle = idle
 
     def _is_promising(self, product: Product, leader: Molecule) -> bool:
         """Whether a result is better than most of those outside the leader's basin."""
         if product.energy is None:
             return False
-        told, families = self._contents.memory.last(), self._vessel.families
+        told, families = self._contents.memory.last(), self._context.families
         labels = families.label(told.points)
         rows = (
             told.counted & (labels == labels[-1]) & (self.apart(told.points, leader.structure) > 1)
@@ -78,7 +82,7 @@ class Population:
 
     def _join_front(self, molecules: list[Molecule], product: Product) -> bool:
         told, ledger = self._contents.memory.last(), self._contents.ledger
-        newcomer, limits = told.losses[-1], self._vessel.setup.objectives.limits
+        newcomer, limits = told.losses[-1], self._context.setup.objectives.limits
         rows = np.flatnonzero(np.isin(told.ids[:-1], [m.id for m in molecules]))
         if (
             product.energy is None
@@ -88,7 +92,7 @@ class Population:
             for molecule in molecules:
                 molecule.idle += 1
             return False
-        self._vessel.found(product)
+        self._context.found(product)
         rows = np.append(rows, told.count - 1)
         leaving = dominates(newcomer, told.losses[rows])
         if not leaving.any() and len(rows) > self._constants.front_size:

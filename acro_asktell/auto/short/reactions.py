@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acro_asktell.auto.context import Context
 from acro_asktell.auto.short.population import Population
 from acro_asktell.auto.short.turns import Turn
-from acro_asktell.auto.vessel import Vessel
 from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.reactor.ledger import Molecule
 from acro_asktell.reactor.protocol import (
@@ -32,16 +32,16 @@ class Reaction(NamedTuple):
         return Ticket(self.kind, tuple(molecule.id for molecule in self.reactants))
 
 
-def choose(vessel: Vessel, turn: Turn, rng: np.random.Generator) -> Reaction:
-    constants, molecules = vessel.constants, turn.molecules
+def choose(context: Context, turn: Turn, rng: np.random.Generator) -> Reaction:
+    constants, molecules = context.constants, turn.molecules
     if not molecules:
         return Reaction(INITIAL, [], turn.evidence)
-    if vessel.setup.objectives.count > 1:
+    if context.setup.objectives.count > 1:
         return Reaction(ON_WALL, [molecules[rng.integers(len(molecules))]], turn.evidence)
     first, patience = molecules[0], constants.leader_patience + turn.family.size
     if rng.random() < constants.scout_share * min(first.idle / patience - 1, 1):
-        return _scout(vessel, turn)
-    others = [molecule for molecule in vessel.ranked() if molecule is not first]
+        return _scout(context, turn)
+    others = [molecule for molecule in context.ranked() if molecule is not first]
     if others and rng.random() < constants.collision_rate:
         partner = others[rng.integers(len(others))]
         if (turn.family.free & ~np.isnan(partner.structure)).any():
@@ -49,13 +49,13 @@ def choose(vessel: Vessel, turn: Turn, rng: np.random.Generator) -> Reaction:
     return Reaction(ON_WALL, [first], turn.evidence)
 
 
-def _scout(vessel: Vessel, turn: Turn) -> Reaction:
+def _scout(context: Context, turn: Turn) -> Reaction:
     """The leader has stopped gaining: open another basin, descend it, or give it up."""
     leader, scout, evidence = turn.molecules[0], turn.molecules[-1], turn.evidence
-    apart = Population(vessel).apart
+    apart = Population(context).apart
     if scout is leader:
         return Reaction(DECOMPOSITION, [leader], evidence, scouting=True)
-    idle = scout.idle > vessel.constants.scout_patience + turn.family.size / 2
+    idle = scout.idle > context.constants.scout_patience + turn.family.size / 2
     if idle or apart(scout.structure[None], leader.structure)[0] < 1:
         return Reaction(SYNTHESIS, [leader, scout], evidence)
     # Its basin: what is nearer to it than to the leader, and is no better.

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from acro_asktell.auto.context import Context
 from acro_asktell.auto.knowledge import Knowledge
 from acro_asktell.auto.short.ask import Ask
 from acro_asktell.auto.short.population import Population
 from acro_asktell.auto.short.state import ShortState
-from acro_asktell.auto.vessel import Vessel
 from acro_asktell.reactor.dice import generator
 from acro_asktell.reactor.protocol import (
     DECOMPOSITION,
@@ -19,25 +19,25 @@ from acro_asktell.space import Array
 
 
 class ShortRun:
-    def __init__(self, vessel: Vessel, state: ShortState, know: Callable[[], Knowledge]) -> None:
-        self._vessel, self._state, self._know = vessel, state, know
-        self._population = Population(vessel)
+    def __init__(self, context: Context, state: ShortState, know: Callable[[], Knowledge]) -> None:
+        self._context, self._state, self._know = context, state, know
+        self._population = Population(context)
 
     @property
     def step(self) -> float:
         return self._state.step
 
     def propose(self, id: int) -> tuple[Ticket, Array | None]:
-        knowledge, rng = self._know(), generator(self._vessel.seed, id)
+        knowledge, rng = self._know(), generator(self._context.seed, id)
         evidence, sources = knowledge.told, []
-        with self._vessel.guard():
+        with self._context.guard():
             evidence, sources = knowledge.evidence, knowledge.sources
-        ask = Ask(self._vessel, self._state, evidence, sources, id, rng)
+        ask = Ask(self._context, self._state, evidence, sources, id, rng)
         return ask.propose()
 
     def absorb(self, product: Product) -> None:
-        constants, champion = self._vessel.constants, self._vessel.contents.champion
-        molecules = self._vessel.contents.ledger.find(product.ticket.parents[:1])
+        constants, champion = self._context.constants, self._context.contents.champion
+        molecules = self._context.contents.ledger.find(product.ticket.parents[:1])
         leading = (
             molecules
             and champion
@@ -46,7 +46,7 @@ class ShortRun:
         success = self._population.settle(product)
         if (
             leading
-            and self._vessel.setup.objectives.count == 1
+            and self._context.setup.objectives.count == 1
             and product.ticket.reaction != DECOMPOSITION
         ):
             step = self._state.step * constants.step_growth ** (1 if success else -0.25)

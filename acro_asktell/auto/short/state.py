@@ -1,4 +1,4 @@
-"""All that changes in a short run, beside the vessel's contents."""
+"""All that changes in a short run, beside the context's contents."""
 
 from __future__ import annotations
 

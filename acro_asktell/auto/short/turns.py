@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acro_asktell.auto.vessel import Vessel
+from acro_asktell.auto.context import Context
 from acro_asktell.catalyst.evidence import Evidence, Mask, Rows
 from acro_asktell.observations.pareto import dominates
 from acro_asktell.reactor.ledger import Molecule
@@ -25,18 +25,18 @@ class Turn(NamedTuple):
 
 
 def turns(
-    vessel: Vessel, evidence: Evidence, pending: Array, rng: np.random.Generator
+    context: Context, evidence: Evidence, pending: Array, rng: np.random.Generator
 ) -> Iterator[Turn]:
     """The families, first the one that has had least for its size, its rank and its late gains."""
-    families, molecules, constants = vessel.families, vessel.ranked(), vessel.constants
+    families, molecules, constants = context.families, context.ranked(), context.constants
     if len(families.members) == 1:
         yield Turn(0, families.members[0], evidence, pending, molecules, False)
         return
-    structures = np.reshape([m.structure for m in molecules], (-1, vessel.space.size))
+    structures = np.reshape([m.structure for m in molecules], (-1, context.space.size))
     labels, waiting, homes = map(families.label, (evidence.points, pending, structures))
     count = len(families.members)
     # What earlier studies suggested may be a family's worst, so it is not held against it.
-    own = labels[constants.related_bests if vessel.setup.related else 0 :]
+    own = labels[constants.related_bests if context.setup.related else 0 :]
     results, opened = (np.bincount(some, minlength=count) for some in (own, waiting))
     idle = results.copy()
     for molecule, home in zip(molecules, homes, strict=True):

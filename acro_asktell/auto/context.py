@@ -72,7 +72,7 @@ class Contents:
     champion: Product | None = None  # the best result so far
 
 
-class Vessel:
+class Context:
     def __init__(self, setup: Setup, contents: Contents) -> None:
         self.setup, self.contents, self.guard = setup, contents, Guard()
         self.space, self.seed, self.constants = setup.space, setup.seed, setup.constants

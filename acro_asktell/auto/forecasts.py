@@ -1,0 +1,76 @@
+"""Where the curves that were stopped would have ended."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from acro_asktell.auto.context import Context
+from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.catalyst.models.curve import CurveModel
+from acro_asktell.observations.objectives import LOSS_LIMIT
+from acro_asktell.space import Array
+
+
+class Forecasts:
+    def __init__(self, context: Context, told: Evidence) -> None:
+        self._context, self._told, self._constants = context, told, context.constants
+        self._curves: dict[int, CurveModel | None] = {}
+
+    def losses_of(self, curve: Array, objective: int) -> Array:
+        """One objective's finite reports, as rows of (step, loss)."""
+        losses = curve[:, 1 + objective] * self._context.setup.objectives.signs[objective]
+        rows = np.column_stack([curve[:, 0], np.clip(losses, -LOSS_LIMIT, LOSS_LIMIT)])
+        return np.asarray(rows[np.isfinite(losses)])
+
+    def curve_model(self, objective: int) -> CurveModel | None:
+        """None until a curve of this objective has been followed to its result."""
+        if objective not in self._curves:
+            self._curves[objective] = None
+            told, most = self._told, self._constants.stopped_curves
+            valued = ~np.isnan(told.losses[:, objective])
+            stopped, ended = (valued & (told.stopped == s) for s in (True, False))
+            rows = np.append(np.flatnonzero(ended)[-most:], np.flatnonzero(stopped)[-most:])
+            told, curves = self._with_curves(told.take(rows), objective)
+            results = np.where(told.stopped, np.nan, told.losses[:, objective])
+            if not np.isnan(results).all():
+                features = self._context.setup.features(told)
+                self._curves[objective] = CurveModel(features, told.points, curves, results)
+        return self._curves[objective]
+
+    def _with_curves(self, told: Evidence, objective: int) -> tuple[Evidence, list[Array]]:
+        stored = self._context.contents.memory.curves
+        curves = [
+            self.losses_of(stored[id], objective) if id in stored else np.empty(0)
+            for id in told.ids.astype(int).tolist()
+        ]
+        present = np.array([len(curve) > 0 for curve in curves], bool)
+        return told.take(present), [curve for curve in curves if len(curve)]
+
+    def completed(self) -> Evidence:
+        """The results, with a forecast and its deviation in place of each stopped one's loss."""
+        told, constants = self._told, self._constants
+        stopped = np.flatnonzero(told.stopped)
+        if not len(stopped):
+            return told
+        losses, errors = told.losses.copy(), told.errors.copy()
+        diverged = np.isnan(losses[stopped]).all(1)
+        latest = stopped[~diverged][-constants.stopped_curves :]
+        for objective in range(losses.shape[1]):
+            rows = latest[~np.isnan(losses[latest, objective])]
+            ended = told.losses[~told.stopped, objective]
+            if len(rows) and (model := self.curve_model(objective)):
+                known, curves = self._with_curves(told.take(rows), objective)
+                rows = rows[np.isin(told.ids[rows], known.ids)]
+                mean, deviation = model(known.points, curves)
+                warped = model.warp(ended[~np.isnan(ended)])
+                if losses.shape[1] == 1:  # whoever stopped it did not expect a new best
+                    mean = np.maximum(mean, warped.min() + constants.forecast_margin * deviation)
+                forecast = model.warp.inverse(np.minimum(mean, 2 * warped.max() + 1))
+                losses[rows, objective] = forecast = np.minimum(forecast, LOSS_LIMIT)
+                doubt = constants.forecast_doubt * deviation
+                errors[rows, objective] = doubt / model.warp.slope(forecast)
+            elif not np.isnan(ended).all():  # nothing says how a report compares with a result
+                losses[rows, objective] = np.nanmax(ended)
+        kept = np.ones(told.count, bool)
+        kept[stopped[~diverged][: -constants.stopped_curves]] = False
+        return told._replace(losses=losses, errors=errors).take(kept)
