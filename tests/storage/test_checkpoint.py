@@ -136,7 +136,7 @@ def test_the_file_is_as_documented(path, saved):
     assert first.split()[:5] == [
         b"acro",
         b"checkpoint",
-        b"2",
+        b"3",
         b"%d" % (len(text) + 1),
         b"%d" % len(arrays),
     ]
