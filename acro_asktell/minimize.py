@@ -33,6 +33,7 @@ def minimize(
     noisy: bool = False,
     rules: Sequence[str] | None = None,
     pool: Sequence[Any] | None = None,
+    warmup_steps: float = 0,
     x0: Any = None,
     workers: int | None = None,
     executor: Any = None,
@@ -101,6 +102,7 @@ def minimize(
         noisy=noisy,
         rules=rules,
         pool=pool,
+        warmup_steps=warmup_steps,
     )
     goals = campaign_of(optimizer).objectives
     if target is not None and goals.count > 1:

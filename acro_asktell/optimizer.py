@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import math
 import os
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from threading import RLock
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from acro_asktell.campaign import insight
 from acro_asktell.campaign import state as states
 from acro_asktell.campaign.campaign import Campaign
 from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.campaign.history import History
-from acro_asktell.campaign.insight import Prediction
+from acro_asktell.campaign.insight import Prediction, Recommendation
 from acro_asktell.campaign.options import Options
 from acro_asktell.campaign.point import Point
 from acro_asktell.campaign.reading import (
@@ -23,14 +25,19 @@ from acro_asktell.campaign.reading import (
     read_step,
     read_ticket,
 )
+from acro_asktell.campaign.record import Record, inherit, read_record, read_time
 from acro_asktell.campaign.related import read_related
 from acro_asktell.campaign.snapshot import Snapshot, take_snapshot
+from acro_asktell.campaign.spending import read_cost_budget
 from acro_asktell.campaign.variants import check_settings, need_auto
 from acro_asktell.checks import flag, whole
 from acro_asktell.observations.objectives import Objectives, read_objectives
 from acro_asktell.observations.observation import Observation
-from acro_asktell.reactor.protocol import NO_TICKET
+from acro_asktell.reactor.protocol import NO_TICKET, Allowance
 from acro_asktell.space import Categorical, Parameter, Space, SpaceLike
+
+if TYPE_CHECKING:
+    from datetime import datetime
 
 
 class ACRO:
@@ -51,6 +58,9 @@ class ACRO:
         noisy: The same point gives other values each time, so a repeat may be worth its cost.
         rules: What every candidate must obey, such as "batch * length <= 8192".
         pool: The only points that may be proposed.
+        cost_budget: What all evaluations may cost together, in the unit of `tell`'s `cost`. The
+            search then weighs what a point will cost. Like `budget`, it never stops it.
+        warmup_steps: No learning curve is stopped before this step.
 
     A call that raises `ValueError` or `TypeError` changes nothing. Threads may share one object.
     """
@@ -70,6 +80,8 @@ class ACRO:
         noisy: bool = False,
         rules: Sequence[str] | None = None,
         pool: Sequence[Any] | None = None,
+        cost_budget: float | None = None,
+        warmup_steps: float = 0,
     ) -> None:
         options = Options(
             variant,
@@ -80,6 +92,8 @@ class ACRO:
             flag(history, "history"),
             None if objectives is None else read_objectives(objectives),
             flag(noisy, "noisy"),
+            cost_budget=read_cost_budget(cost_budget),
+            warmup_steps=read_step(warmup_steps, "warmup_steps"),
         )
         if objectives is not None and options.maximize:
             raise ValueError(
@@ -119,6 +133,11 @@ class ACRO:
         params: Any = None,
         estimate: bool = False,
         standard_error: Any = None,
+        cost: float | None = None,
+        metrics: Mapping[str, Any] | None = None,
+        reason: str | BaseException | None = None,
+        asked_at: float | datetime | None = None,
+        told_at: float | datetime | None = None,
     ) -> None:
         """Report a candidate's value. NaN or an infinity says that the evaluation failed.
 
@@ -129,12 +148,18 @@ class ACRO:
             estimate: The value is a guess, say from a run that was stopped early. It guides
                 the search, but never becomes the best.
             standard_error: How uncertain the value is, in the same form.
+            cost: What the evaluation cost, in seconds or any one unit of yours.
+            metrics: Further numbers or texts by name, which are kept and not optimized.
+            reason: Why it failed.
+            asked_at, told_at: For an old result: a datetime, seconds as `time.time()` gives
+                them, or NaN for unknown. By default they are the times of `ask` and of this call.
 
         Telling the same result again does nothing.
         """
         told = self._observe(value, constraints, estimate, standard_error)
+        record = read_record(cost, metrics, reason, asked_at, told_at)
         with self._lock:
-            self._settle(candidate, told, params)
+            self._settle(candidate, told, params, record)
 
     def abandon(self, candidate: Candidate | int) -> None:
         """Give up an open candidate, without calling it a failure. A late result still counts."""
@@ -152,20 +177,28 @@ class ACRO:
         params: Any = None,
         estimate: bool = False,
         standard_error: Any = None,
+        cost: float | None = None,
+        metrics: Mapping[str, Any] | None = None,
+        reason: str | BaseException | None = None,
+        asked_at: float | datetime | None = None,
+        told_at: float | datetime | None = None,
     ) -> None:
-        """Replace a result that was told wrongly. Constraints and params stay unless given.
+        """Replace a result that was told wrongly. What is left out stays, but for the error.
 
         The new value is a real result, even in place of an estimate, unless `estimate` is set.
+        A reason stays only while the status does.
         """
         told = self._observe(value, constraints, estimate, standard_error)
+        record = read_record(cost, metrics, reason, asked_at, told_at)
         with self._lock:
             known, before = self._find(candidate)
             if before is None:
                 raise ValueError(f"candidate {known.id} has no result to correct; use tell()")
             point = known if params is None else self._as_run(known, params)
             told.constraints = before.constraints if constraints is None else told.constraints
-            told.basis, told.curve = "estimate" if point.outside else told.basis, before.curve
-            self._campaign = self._campaign.corrected(point, told)
+            told.basis = "estimate" if point.outside else told.basis
+            inherit(told, before)
+            self._campaign = self._campaign.corrected(record.write(point, told), told)
 
     # Learning curves.
 
@@ -182,20 +215,33 @@ class ACRO:
     def should_stop(self, candidate: Candidate | int) -> bool:
         """Whether its reports say that a candidate will not become the best, or reach the front."""
         with self._lock:
-            return insight.should_stop(self._campaign, self._waiting(candidate))
+            campaign, point = self._campaign, self._waiting(candidate)
+            return not campaign.is_warming_up(point.id) and insight.should_stop(campaign, point)
 
-    def stop(self, candidate: Candidate | int, *, constraints: Any = None) -> None:
+    def stop(
+        self,
+        candidate: Candidate | int,
+        *,
+        constraints: Any = None,
+        cost: float | None = None,
+        metrics: Mapping[str, Any] | None = None,
+        reason: str | BaseException | None = None,
+        asked_at: float | datetime | None = None,
+        told_at: float | datetime | None = None,
+    ) -> None:
         """Close a candidate early. The search learns from its curve; it is never the best."""
         limits = read_constraints(constraints)
+        record = read_record(cost, metrics, reason, asked_at, told_at)
         with self._lock:
             point, before = self._find(candidate)
-            if before is not None and before.basis == "stopped":
+            if before is not None and before.basis == "stopped" and not record.contradicts(before):
                 return
             if (curve := self._campaign.curves.get(self._waiting(candidate).id)) is None:
                 raise ValueError(
                     f"candidate {point.id} has no report; report() first, or abandon() it"
                 )
-            self._campaign.tell(point, Observation(curve.last(), limits, "stopped"))
+            told = Observation(curve.last(), limits, "stopped", told_at=time.time())
+            self._campaign.tell(record.write(point, told), told)
 
     # Points from elsewhere.
 
@@ -206,13 +252,24 @@ class ACRO:
             self._campaign.enqueue(values)
 
     def add(
-        self, params: Any, value: Any, *, constraints: Any = None, standard_error: Any = None
+        self,
+        params: Any,
+        value: Any,
+        *,
+        constraints: Any = None,
+        standard_error: Any = None,
+        cost: float | None = None,
+        metrics: Mapping[str, Any] | None = None,
+        reason: str | BaseException | None = None,
+        asked_at: float | datetime | None = None,
+        told_at: float | datetime | None = None,
     ) -> int:
         """Learn from a result that was never asked for. Returns the id that it gets."""
         told = self._observe(value, constraints, False, standard_error)
+        record = read_record(cost, metrics, reason, asked_at, told_at)
         with self._lock:
-            candidate = self.adopt(params)
-            self._campaign.tell(point_of(candidate), told)
+            candidate = self.adopt(params, asked_at=math.nan)
+            self._campaign.tell(record.write(point_of(candidate), told), told)
             return candidate.id
 
     def adopt(
@@ -222,6 +279,7 @@ class ACRO:
         id: int | None = None,
         ticket: Mapping[str, Any] | None = None,
         strict: bool = True,
+        asked_at: float | datetime | None = None,
     ) -> Candidate:
         """Open a candidate that was made elsewhere, to be told like any other.
 
@@ -231,11 +289,14 @@ class ACRO:
         """
         origin = NO_TICKET if ticket is None else read_ticket(ticket)
         loose = not flag(strict, "strict")
+        when = time.time() if asked_at is None else read_time(asked_at, "asked_at")
         with self._lock:
             campaign = self._campaign
             id = campaign.next_id if id is None else self._unused(id)
             values, inside = campaign.space.read(params, partial=loose, outside=loose)
-            return Candidate(campaign.adopt(campaign.point(id, origin, values, inside)))
+            point = campaign.point(id, origin, values, inside)
+            point.asked_at = when
+            return Candidate(campaign.adopt(point))
 
     # What is known.
 
@@ -289,6 +350,34 @@ class ACRO:
     def budget(self) -> int | None:
         """How many evaluations are planned, if that was given."""
         return self._campaign.options.budget
+
+    @property
+    def cost_budget(self) -> float | None:
+        """What all evaluations may cost together, if that was given. It may be set anew."""
+        return self._campaign.options.cost_budget
+
+    @cost_budget.setter
+    def cost_budget(self, budget: float | None) -> None:
+        with self._lock:
+            campaign = self._campaign
+            campaign.options = replace(campaign.options, cost_budget=read_cost_budget(budget))
+
+    @property
+    def cost_spent(self) -> float:
+        """The sum of the costs. Under a cost budget, a missing one counts as their mean."""
+        spending = self._campaign.spending
+        return spending.total if self.cost_budget is None else spending.charged
+
+    @property
+    def cost_left(self) -> float | None:
+        """What is not spent of the cost budget, and never below 0. None without one."""
+        budget = self.cost_budget
+        return None if budget is None else self._campaign.spending.left(budget)
+
+    @property
+    def warmup_steps(self) -> float:
+        """The step before which no learning curve is stopped."""
+        return self._campaign.options.warmup_steps
 
     @property
     def seed(self) -> int:
@@ -357,8 +446,8 @@ class ACRO:
             values, _ = space.read(params, partial=False, outside=False)
             return insight.predict(self._campaign, space.structure(values))
 
-    def recommend(self) -> Any:
-        """A `Recommendation`: the tried point whose true mean is believed best.
+    def recommend(self) -> Recommendation | list[Recommendation]:
+        """The tried point whose true mean is believed best.
 
         With several objectives it is a list of them, the believed front.
         """
@@ -443,13 +532,16 @@ class ACRO:
             told.errors = read_errors(error, objectives)
         if estimate is not False and flag(estimate, "estimate"):
             told.basis = "estimate"
+        told.told_at = time.time()
         return told
 
     def _need_one_objective(self, cause: str, cure: str) -> None:
         if (count := self._campaign.objectives.count) > 1:
             raise ValueError(f"this study has {count} objectives, and {cause}; {cure}")
 
-    def _settle(self, candidate: Candidate | int, told: Observation, params: Any) -> None:
+    def _settle(
+        self, candidate: Candidate | int, told: Observation, params: Any, record: Record
+    ) -> None:
         known, before = self._find(candidate)
         point = known if params is None else self._as_run(known, params)
         if point.outside and told.basis == "measured":
@@ -457,10 +549,11 @@ class ACRO:
         if before is None:
             if point is not known:
                 self._campaign.reactor.release(known.id, known.ticket)
-            self._campaign.tell(point, told)
-        elif point is not known or told != before:
+            self._campaign.tell(record.write(point, told), told)
+        elif point is not known or told != before or record.contradicts(before):
+            what = "cost, metric or reason" if point is known and told == before else "result"
             raise ValueError(
-                f"candidate {known.id} already has a different result, {self.get(known.id)!r}; "
+                f"candidate {known.id} already has a different {what}, {self.get(known.id)!r}; "
                 "use correct() to replace it"
             )
 
@@ -500,7 +593,7 @@ class ACRO:
         values, _ = self._campaign.space.read(params, partial=False, outside=False)
         if values == known.values():
             return known
-        return self._campaign.point(known.id, NO_TICKET, values)
+        return replace(self._campaign.point(known.id, NO_TICKET, values), asked_at=known.asked_at)
 
 
 def rule_names(rules: Sequence[str]) -> list[set[str]]:
@@ -516,6 +609,12 @@ def _opened(study: Any) -> Campaign | None:
         study = ACRO.load(study)
     optimizer = getattr(study, "optimizer", study)
     return campaign_of(optimizer) if isinstance(optimizer, ACRO) else None
+
+
+def ask_within(optimizer: ACRO, allowance: Allowance | None) -> Candidate:
+    """For a loop that has a limit of its own, such as the clock."""
+    with optimizer._lock:
+        return Candidate(optimizer._campaign.ask(optimizer._campaign.next_id, allowance))
 
 
 def campaign_of(optimizer: ACRO) -> Campaign:

@@ -64,7 +64,7 @@ def test_results_may_be_told_while_the_history_is_being_read():
     assert optimizer.told == 4
 
 
-@pytest.mark.parametrize(("history", "limit"), [(True, 1.2 * (8 * 30 + 72)), (False, 30)])
+@pytest.mark.parametrize(("history", "limit"), [(True, 1.2 * (8 * 30 + 96)), (False, 30)])
 def test_memory_for_each_result_is_compact_or_none(history, limit):
     optimizer = ACRO([(-1, 1)] * 30, seed=0, variant="ACRO/BP", history=history)
     held = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -11,12 +12,13 @@ from acro_asktell.campaign.front import Front
 from acro_asktell.campaign.history import Archive, Entry
 from acro_asktell.campaign.options import Options
 from acro_asktell.campaign.point import Point
+from acro_asktell.campaign.spending import Spending
 from acro_asktell.campaign.variants import TABLE
 from acro_asktell.observations.curve import Curve
 from acro_asktell.observations.objectives import Objectives, loss_of
 from acro_asktell.observations.observation import Observation
 from acro_asktell.reactor.dice import generator
-from acro_asktell.reactor.protocol import NO_TICKET, Product, Ticket
+from acro_asktell.reactor.protocol import NO_TICKET, PLAIN, Allowance, Product, Request, Ticket
 from acro_asktell.space import Array, Space, Values
 
 
@@ -32,13 +34,18 @@ class Campaign:
         self.curves: dict[int, Curve] = {}  # of the candidates that have no result
         self.guesses: list[Values] = []
         self.notes: dict[str, Any] = {}  # plain data that the command line keeps with a campaign
+        self.spending = Spending()
         self.next_id = self.told = 0
 
-    def ask(self, id: int) -> Point:
+    def ask(self, id: int, allowance: Allowance | None = None) -> Point:
+        """`allowance` is the caller's own limit. Of that and the cost budget, the tighter holds."""
         if self.guesses:
             return self.adopt(self.point(id, NO_TICKET, self._complete(self.guesses.pop(0), id)))
-        ticket, structure = self.reactor.propose(id)
-        point = self.open[id] = Point(self.space, id, ticket, structure)
+        if self.options.cost_budget is not None:
+            ours = self.spending.allowance(self.options.cost_budget, len(self.open))
+            allowance = allowance if allowance and allowance.left < ours.left else ours
+        ticket, structure = self.reactor.propose(id, Request(allowance) if allowance else PLAIN)
+        point = self.open[id] = Point(self.space, id, ticket, structure, None, False, time.time())
         if region := self.options.region:
             point.exact = region.exact(structure)
         if id >= self.next_id:
@@ -82,7 +89,7 @@ class Campaign:
         structure = self.space.structure(values)
         if inside:  # undo rounding at the walls
             structure = self.space.clip(structure)
-        return Point(self.space, id, ticket, structure, values, not inside)
+        return Point(self.space, id, ticket, structure, values, not inside, time.time())
 
     def adopt(self, point: Point) -> Point:
         self.reactor.expect(point.id, point.ticket, point.structure)
@@ -103,6 +110,10 @@ class Campaign:
             self.curves[id] = Curve(self.objectives.count)
         self.curves[id].add(step, values)
 
+    def is_warming_up(self, id: int) -> bool:
+        """Whether it has reports, and the user has said that they show nothing yet."""
+        return id in self.curves and self.curves[id].steps[-1] < self.options.warmup_steps
+
     def tell(self, point: Point, told: Observation) -> None:
         id, energy = point.id, None
         loss = loss_of(told.values[0], self.objectives.signs[0])
@@ -116,6 +127,7 @@ class Campaign:
         if self.open.pop(id, None) is None:
             self.abandoned.pop(id, None)
         self.told += 1
+        self.spending.add(point, told.cost)
         self.reactor.absorb(Product(id, point.ticket, point.structure, loss, energy), told)
 
     def retell(self, entries: Iterable[Entry]) -> Iterator[None]:

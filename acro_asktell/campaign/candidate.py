@@ -9,11 +9,11 @@ import numpy as np
 from acro_asktell.campaign.point import Point
 from acro_asktell.checks import check_version
 from acro_asktell.observations.objectives import UNNAMED
-from acro_asktell.observations.observation import Observation, Status
+from acro_asktell.observations.observation import Metric, Observation, Status
 from acro_asktell.reactor.protocol import Ticket
 from acro_asktell.space import Array
 
-PICKLE_VERSION = 2
+PICKLE_VERSION = 3
 
 
 class _View:
@@ -51,10 +51,16 @@ class _View:
         reaction, parents, group, rates = self._point.ticket
         return {"reaction": reaction, "parents": [*parents], "group": group, "rates": [*rates]}
 
+    @property
+    def asked_at(self) -> float | None:
+        """When it was asked for, as `time.time()` gives it, or None if that is unknown."""
+        return _known(self._point.asked_at)
+
     def __getstate__(self) -> tuple[Any, ...]:
         """Users keep candidates in pickles while they evaluate, so this is a stored format."""
         p = self._point
-        return PICKLE_VERSION, (p.space, p.id, tuple(p.ticket), p.structure, p.exact, p.outside)
+        fields = p.space, p.id, tuple(p.ticket), p.structure, p.exact, p.outside, p.asked_at
+        return PICKLE_VERSION, fields
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_version("the pickle", state[0], PICKLE_VERSION)
@@ -121,15 +127,33 @@ class Result(_View):
             (step, self._shown(rest)) for step, *rest in ([] if rows is None else rows.tolist())
         ]
 
+    @property
+    def cost(self) -> float | None:
+        """What the evaluation cost, or None if that was not told."""
+        return _known(self._observation.cost)
+
+    @property
+    def metrics(self) -> dict[str, Metric]:
+        """Further numbers and texts that were told, by name. They are not optimized."""
+        return dict(self._observation.metrics or {})
+
+    @property
+    def reason(self) -> str | None:
+        """Why it failed or was stopped, if that was told."""
+        return self._observation.reason
+
+    @property
+    def told_at(self) -> float | None:
+        """When it was told, as `time.time()` gives it, or None if that is unknown."""
+        return _known(self._observation.told_at)
+
     def _shown(self, numbers: Any) -> Any:
         if len(self._names) == 1:
             return numbers[0]
         return {name: n for name, n in zip(self._names, numbers, strict=True) if n == n}
 
     def __getstate__(self) -> tuple[Any, ...]:
-        o = self._observation
-        told = o.values, o.constraints, o.basis, o.errors, o.curve
-        return *super().__getstate__(), told, self._names
+        return *super().__getstate__(), self._observation.fields(), self._names
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         super().__setstate__(state)
@@ -142,7 +166,8 @@ class Result(_View):
     def __repr__(self) -> str:
         told = f"values={self.values}" if len(self._names) > 1 else f"value={self.value}"
         status = "" if self.status == "ok" else f", status={self.status!r}"
-        return f"Result(id={self.id}, {told}, params={self.params}{status})"
+        reason = f", reason={self.reason!r}" if self.reason else ""
+        return f"Result(id={self.id}, {told}, params={self.params}{status}{reason})"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Result):
@@ -151,6 +176,10 @@ class Result(_View):
 
     def __hash__(self) -> int:
         return self.id
+
+
+def _known(number: float) -> float | None:
+    return number if number == number else None
 
 
 def point_of(view: Candidate | Result) -> Point:

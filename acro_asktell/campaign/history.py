@@ -1,4 +1,4 @@
-"""Every result in the order told, packed into 8 bytes a parameter and 72 bytes a result."""
+"""Every result in the order told, packed into 8 bytes a parameter and 96 bytes a result."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from acro_asktell.campaign.candidate import Result
 from acro_asktell.campaign.point import Point
-from acro_asktell.observations.observation import Basis, Observation
+from acro_asktell.observations.observation import Basis, Metric, Observation
 from acro_asktell.reactor.protocol import REACTIONS, Ticket
 from acro_asktell.space import Array, Space, Values
 
@@ -24,7 +24,8 @@ KINDS: tuple[tuple[Basis, bool], ...] = (
     *(("measured", False), ("estimate", False), ("estimate", True)),
     *(("stopped", False), ("stopped", True)),
 )
-_ROW = Struct(f"{len(COLUMNS)}d")
+RECORD = ("cost", "asked at", "told at")
+_ROW, _RECORD = Struct(f"{len(COLUMNS)}d"), Struct(f"{len(RECORD)}d")
 _KIND_CODES = {kind: code for code, kind in enumerate(KINDS)}
 _REACTION_CODES = {name: code for code, name in enumerate(REACTIONS)}
 _PADDING = ((math.nan, math.nan), (math.nan,), ())  # by how many of a pair there are
@@ -34,6 +35,7 @@ class Archive:
     def __init__(self, space: Space, names: list[str]) -> None:
         self._space, self.names = space, names
         self._rows = array("d")
+        self._records = array("d")
         self._structures = array("d")
         self._values = array("d")  # of the objectives after the first
         # By id, for the results that have them.
@@ -41,6 +43,8 @@ class Archive:
         self._constraints: dict[int, tuple[float, ...]] = {}
         self._errors: dict[int, tuple[float, ...]] = {}
         self._curves: dict[int, Array] = {}
+        self._metrics: dict[int, dict[str, Metric]] = {}
+        self._reasons: dict[int, str] = {}
 
     def append(self, point: Point, told: Observation) -> None:
         id, values = point.id, told.values
@@ -60,6 +64,11 @@ class Archive:
             self._errors[id] = told.errors
         if told.curve is not None:
             self._curves[id] = told.curve
+        if told.metrics:
+            self._metrics[id] = told.metrics
+        if told.reason:
+            self._reasons[id] = told.reason
+        self._records.frombytes(_RECORD.pack(told.cost, point.asked_at, told.told_at))
         self._rows.frombytes(row)
 
     def find(self, id: int) -> Entry | None:
@@ -82,9 +91,11 @@ class Archive:
         values = value, *self._values[row * further : (row + 1) * further]
         basis, outside = KINDS[int(kind)]
         constraints, errors = self._constraints.get(id, ()), self._errors.get(id, ())
+        cost, asked_at, told_at = _RECORD.unpack_from(self._records, row * _RECORD.size)
+        record = cost, self._metrics.get(id), self._reasons.get(id), told_at
         return (
-            Point(self._space, int(id), ticket, structure, self._exact.get(id), outside),
-            Observation(values, constraints, basis, errors, self._curves.get(id)),
+            Point(self._space, int(id), ticket, structure, self._exact.get(id), outside, asked_at),
+            Observation(values, constraints, basis, errors, self._curves.get(id), *record),
         )
 
     def dump(self) -> dict[str, Any]:
@@ -96,19 +107,25 @@ class Archive:
             "constraints": [[id, list(values)] for id, values in self._constraints.items()],
             "errors": [[id, list(values)] for id, values in self._errors.items()],
             "curves": [[id, rows.copy()] for id, rows in self._curves.items()],
+            "records": np.array(self._records).reshape(-1, len(RECORD)),
+            "metrics": [[id, dict(metrics)] for id, metrics in self._metrics.items()],
+            "reasons": [[id, reason] for id, reason in self._reasons.items()],
         }
 
     def restore(self, data: dict[str, Any]) -> None:
         rows = np.asarray(data["rows"], float).reshape(-1, len(COLUMNS))
         structures = np.asarray(data["structures"], float).reshape(len(rows), self._space.size)
         values = np.asarray(data["values"], float).reshape(len(rows), len(self.names) - 1)
-        self._rows, self._structures, self._values = (
-            array("d", numbers.tobytes()) for numbers in (rows, structures, values)
+        records = np.asarray(data["records"], float).reshape(len(rows), len(RECORD))
+        self._rows, self._structures, self._values, self._records = (
+            array("d", numbers.tobytes()) for numbers in (rows, structures, values, records)
         )
         self._exact = {id: list(values) for id, values in data["exact"]}
         self._constraints = {id: tuple(values) for id, values in data["constraints"]}
         self._errors = {id: tuple(values) for id, values in data["errors"]}
         self._curves = {id: np.array(rows, float) for id, rows in data["curves"]}
+        self._metrics = {id: dict(metrics) for id, metrics in data["metrics"]}
+        self._reasons = dict(data["reasons"])
 
 
 class History(Sequence[Result]):

@@ -1,4 +1,4 @@
-"""What a campaign was started with, beside its space. None of it changes."""
+"""What a campaign was started with, beside its space. Only the cost budget may change."""
 
 from __future__ import annotations
 
@@ -24,3 +24,5 @@ class Options:
     noisy: bool = False
     related: list[Source] = field(default_factory=list)
     region: Region | None = None  # what the rules and the pool leave of the space
+    cost_budget: float | None = None
+    warmup_steps: float = 0  # no curve is stopped before this step

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from acro_asktell.reactor.protocol import Ticket
@@ -16,6 +17,7 @@ class Point:
     structure: Array
     exact: Values | None = None  # what the user gave, which a structure only comes close to
     outside: bool = False  # whether that lies outside the space
+    asked_at: float = math.nan  # by time.time(); NaN where unknown
 
     def values(self) -> Values:
         return self.exact or self.space.values(self.structure)

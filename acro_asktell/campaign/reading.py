@@ -67,7 +67,9 @@ def read_errors(given: Any, objectives: Objectives) -> tuple[float, ...]:
     return errors
 
 
-def read_step(given: Any) -> float:
-    if not 0 <= (step := number(given, "step")) < MAX_ID:
-        raise ValueError(f"step must be a number from 0 to 2**53, such as the epoch; got {given!r}")
+def read_step(given: Any, what: str = "step") -> float:
+    if not 0 <= (step := number(given, what)) < MAX_ID:
+        raise ValueError(
+            f"{what} must be a number from 0 to 2**53, such as the epoch; got {given!r}"
+        )
     return step

@@ -12,6 +12,7 @@ from acro_asktell.campaign.campaign import Campaign
 from acro_asktell.campaign.front import Front
 from acro_asktell.campaign.options import Options
 from acro_asktell.campaign.point import Point
+from acro_asktell.campaign.spending import Spending
 from acro_asktell.observations.curve import Curve
 from acro_asktell.observations.objectives import read_objectives
 from acro_asktell.observations.observation import Observation
@@ -37,13 +38,12 @@ def dump(campaign: Campaign) -> dict[str, Any]:
         "guesses": to_plain(campaign.guesses),
         "front": {
             **_dump_points(point for point, _ in front),
-            "observations": to_plain(
-                [(o.values, o.constraints, o.basis, o.errors, o.curve) for _, o in front]
-            ),
+            "observations": to_plain([told.fields() for _, told in front]),
         },
         "notes": deepcopy(campaign.notes),
         "next_id": campaign.next_id,
         "told": campaign.told,
+        "spending": to_plain(campaign.spending),
     }
 
 
@@ -65,15 +65,19 @@ def _load(data: dict[str, Any]) -> Campaign:
     campaign.abandoned = {point.id: point for point in _load_points(space, data["abandoned"])}
     campaign.curves = {id: Curve(objectives.count, rows) for id, rows in data["curves"]}
     campaign.guesses = to_plain(data["guesses"])
-    told = (
-        Observation(tuple(values), tuple(constraints), basis, tuple(errors), curve)
-        for values, constraints, basis, errors, curve in to_plain(data["front"]["observations"])
-    )
+    told = map(_load_observation, to_plain(data["front"]["observations"]))
     entries = list(zip(_load_points(space, data["front"]), told, strict=True))
     campaign.front = Front(objectives, entries)
     campaign.notes = deepcopy(data["notes"])
     campaign.next_id, campaign.told = data["next_id"], data["told"]
+    campaign.spending = from_plain(Spending, data["spending"])
     return campaign
+
+
+def _load_observation(fields: list[Any]) -> Observation:
+    values, constraints, basis, errors, curve, cost, metrics, reason, told_at = fields
+    record = cost, metrics and dict(metrics), reason, told_at
+    return Observation(tuple(values), tuple(constraints), basis, tuple(errors), curve, *record)
 
 
 def _dump_options(options: Options) -> dict[str, Any]:
@@ -89,6 +93,8 @@ def _dump_options(options: Options) -> dict[str, Any]:
         "rules": list(options.region.rules) if options.region else [],
         "pool": options.region.dump_pool() if options.region else None,
         "related": to_plain(options.related),
+        "cost_budget": options.cost_budget,
+        "warmup_steps": options.warmup_steps,
     }
 
 
@@ -109,13 +115,15 @@ def _load_options(space: Space, data: dict[str, Any]) -> Options:
         noisy=data["noisy"],
         related=[from_plain(Source, source) for source in data["related"]],
         region=region,
+        cost_budget=data["cost_budget"],
+        warmup_steps=data["warmup_steps"],
     )
 
 
 def _dump_points(points: Iterable[Point]) -> dict[str, Any]:
     listed = list(points)
     return {
-        "points": to_plain([(p.id, p.ticket, p.exact, p.outside) for p in listed]),
+        "points": to_plain([(p.id, p.ticket, p.exact, p.outside, p.asked_at) for p in listed]),
         "structures": np.array([p.structure for p in listed]),
     }
 
@@ -124,6 +132,6 @@ def _load_points(space: Space, data: dict[str, Any]) -> list[Point]:
     structures = np.array(data["structures"], float).reshape(-1, space.size)
     rows = zip(to_plain(data["points"]), structures, strict=True)
     return [
-        Point(space, id, from_plain(Ticket, ticket), structure, exact, outside)
-        for (id, ticket, exact, outside), structure in rows
+        Point(space, id, from_plain(Ticket, ticket), structure, exact, outside, asked_at)
+        for (id, ticket, exact, outside, asked_at), structure in rows
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from acro_asktell.space import Array
 Status = Literal["ok", "failed", "infeasible", "estimate", "stopped"]
 # What the values are: what an evaluation gave, the user's guess, or a curve's last report.
 Basis = Literal["measured", "estimate", "stopped"]
+Metric = float | int | bool | str
 
 
 @dataclass(slots=True, eq=False)
@@ -23,6 +24,15 @@ class Observation:
     errors: tuple[float, ...] = ()  # standard errors of the values; NaN where unknown
     curve: Array | None = None  # a row for each report: its step, then the values
     cost: float = math.nan  # in the user's unit; NaN where unknown
+    # The rest is kept for the user, and steers nothing.
+    metrics: dict[str, Metric] | None = None
+    reason: str | None = None  # why it failed, or was stopped
+    told_at: float = math.nan  # by time.time(); NaN where unknown
+
+    def fields(self) -> tuple[Any, ...]:
+        """In the order of the constructor, in which checkpoints and pickles hold them."""
+        result = self.values, self.constraints, self.basis, self.errors, self.curve
+        return *result, self.cost, self.metrics, self.reason, self.told_at
 
     @property
     def status(self) -> Status:
@@ -37,7 +47,7 @@ class Observation:
         return "ok" if self.basis == "measured" else "estimate"
 
     def __eq__(self, other: object) -> bool:
-        """Whether the same was told of the end. The curve is left out."""
+        """Whether the result is the same. The curve, the cost and what follows are left out."""
         if not isinstance(other, Observation):
             return NotImplemented
         mine, theirs = ((o.values, o.constraints, o.errors) for o in (self, other))

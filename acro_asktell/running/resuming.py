@@ -7,7 +7,16 @@ from typing import Any
 
 from acro_asktell.optimizer import ACRO
 
-OPTIONS = ("objectives", "maximize", "variant", "settings", "noisy", "rules", "pool")
+OPTIONS = (
+    "objectives",
+    "maximize",
+    "variant",
+    "settings",
+    "noisy",
+    "rules",
+    "pool",
+    "warmup_steps",
+)
 
 
 def resume(path: str, wanted: ACRO, seeded: bool, related: int | None) -> ACRO:

@@ -41,8 +41,24 @@ def _to_version_2(state: State) -> State:
 
 
 def _to_version_3(state: State) -> State:
-    auto = state["options"]["variant"] == "auto"
-    return {**state, "reactor": auto_3(state["reactor"]) if auto else state["reactor"]}
+    """Costs, metrics, reasons and times, all unknown; a cost budget, and a warm-up."""
+    auto, history, front = state["options"]["variant"] == "auto", state["history"], state["front"]
+
+    def timed(group: State) -> State:
+        return {**group, "points": [[*point, np.nan] for point in group["points"]]}
+
+    records = np.full((len(history["rows"]), 3), np.nan)
+    observations = [[*told, np.nan, None, None, np.nan] for told in front["observations"]]
+    return {
+        **state,
+        "options": {**state["options"], "cost_budget": None, "warmup_steps": 0.0},
+        "reactor": auto_3(state["reactor"]) if auto else state["reactor"],
+        "history": {**history, "records": records, "metrics": [], "reasons": []},
+        "open": timed(state["open"]),
+        "abandoned": timed(state["abandoned"]),
+        "front": {**timed(front), "observations": observations},
+        "spending": {"total": 0.0, "known": 0, "missing": 0},
+    }
 
 
 # By the version that each reads.
