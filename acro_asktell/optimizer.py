@@ -25,7 +25,7 @@ from acro_asktell.campaign.reading import (
     read_step,
     read_ticket,
 )
-from acro_asktell.campaign.record import Record, inherit, read_record, read_time
+from acro_asktell.campaign.record import Record, inherit, read_cost, read_record, read_time
 from acro_asktell.campaign.related import read_related
 from acro_asktell.campaign.snapshot import Snapshot, take_snapshot
 from acro_asktell.campaign.spending import read_cost_budget
@@ -161,12 +161,16 @@ class ACRO:
         with self._lock:
             self._settle(candidate, told, params, record)
 
-    def abandon(self, candidate: Candidate | int) -> None:
-        """Give up an open candidate, without calling it a failure. A late result still counts."""
+    def abandon(self, candidate: Candidate | int, *, cost: float | None = None) -> None:
+        """Give up an open candidate, without calling it a failure. A late result still counts.
+
+        `cost` counts as spent, whatever a late result costs, and teaches the search nothing.
+        """
+        spent = 0.0 if cost is None else read_cost(cost)
         with self._lock:
             point = self._waiting(candidate)
             if point.id in self._campaign.open:
-                self._campaign.abandon(point)
+                self._campaign.abandon(point, spent)
 
     def correct(
         self,
@@ -366,7 +370,7 @@ class ACRO:
     def cost_spent(self) -> float:
         """The sum of the costs. Under a cost budget, a missing one counts as their mean."""
         spending = self._campaign.spending
-        return spending.total if self.cost_budget is None else spending.charged
+        return spending.told if self.cost_budget is None else spending.charged
 
     @property
     def cost_left(self) -> float | None:

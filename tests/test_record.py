@@ -128,6 +128,15 @@ def test_open_candidates_share_what_is_left():
     assert seen == [(120, 120), (120, 90), (60, 45), (40, 30), (30, 0), (24, 0)]
 
 
+def test_an_abandoned_candidates_cost_is_spent_once_and_outlasts_a_correction():
+    opt = ACRO(BOX, seed=0, cost_budget=10)
+    opt.tell(opt.ask(), 1, cost=1)
+    opt.abandon(c := opt.ask(), cost=4)
+    opt.abandon(c, cost=4)
+    opt.correct(0, 2)
+    assert ACRO.from_state(opt.to_state()).cost_left == 5
+
+
 def test_an_overrun_budget_stops_nothing_and_can_be_raised():
     opt = ACRO(BOX, seed=0, cost_budget=10)
     seen = allowances(opt)

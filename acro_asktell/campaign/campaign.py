@@ -97,7 +97,8 @@ class Campaign:
         self.next_id = max(self.next_id, point.id + 1)
         return point
 
-    def abandon(self, point: Point) -> None:
+    def abandon(self, point: Point, cost: float = 0.0) -> None:
+        self.spending.abandoned += cost
         self.reactor.release(point.id, point.ticket)
         del self.open[point.id]
         if self.options.history:
@@ -146,4 +147,5 @@ class Campaign:
             fresh.adopt(waiting)
         fresh.abandoned, fresh.guesses, fresh.next_id = self.abandoned, self.guesses, self.next_id
         fresh.curves, fresh.notes = self.curves, self.notes
+        fresh.spending.abandoned = self.spending.abandoned
         return fresh

@@ -12,12 +12,13 @@ from acro_asktell.reactor.protocol import FOREIGN, Allowance
 from acro_asktell.storage.records import stored
 
 
-@stored("total known missing")
+@stored("total known missing abandoned")
 @dataclass(slots=True)
 class Spending:
     total: float = 0.0  # of the costs that were told
     known: int = 0  # results with a cost
     missing: int = 0  # results without one, of points that this search proposed
+    abandoned: float = 0.0  # the costs of candidates that gave no result
 
     def add(self, point: Point, cost: float) -> None:
         if cost == cost:
@@ -32,9 +33,13 @@ class Spending:
         return self.total / max(self.known, 1)
 
     @property
+    def told(self) -> float:
+        return self.total + self.abandoned
+
+    @property
     def charged(self) -> float:
         """What counts against a budget. A missing cost is taken for the mean."""
-        return self.total + self.missing * self.mean if self.missing else self.total
+        return self.told + (self.missing and self.missing * self.mean)
 
     def left(self, budget: float, open: int = 0) -> float:
         """What remains once the open candidates have cost the mean."""

@@ -57,7 +57,7 @@ def _to_version_3(state: State) -> State:
         "open": timed(state["open"]),
         "abandoned": timed(state["abandoned"]),
         "front": {**timed(front), "observations": observations},
-        "spending": {"total": 0.0, "known": 0, "missing": 0},
+        "spending": {"total": 0.0, "known": 0, "missing": 0, "abandoned": 0.0},
     }
 
 
