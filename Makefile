@@ -4,7 +4,7 @@ OLDEST ?= python3.10
 NEWEST ?= python3.13
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench reproduce test-wheel test-package test-ray
+.PHONY: demo test lint bench reproduce test-wheel test-package test-lowest test-ray
 
 demo: .venv/.demo
 	.venv/$(BIN)/python examples/demo.py
@@ -22,7 +22,10 @@ test-wheel: .venv/.package
 	.venv/$(BIN)/python tests/check_package.py
 
 test-package: .venv/.package
-	.venv/$(BIN)/python tests/check_package.py $(OLDEST) $(NEWEST)
+	.venv/$(BIN)/python tests/check_package.py newest $(NEWEST)
+
+test-lowest: .venv/.package
+	.venv/$(BIN)/python tests/check_package.py lowest $(OLDEST) $(TESTS)
 
 # Ray is large, so it shares an environment with the oldest Optuna, apart from the other tests.
 test-ray:

@@ -1,9 +1,12 @@
 """Install the package as users do, and run it from outside the checkout.
 
-    python tests/check_package.py [OLDEST_PYTHON NEWEST_PYTHON]
+    python tests/check_package.py
+    python tests/check_package.py newest PYTHON
+    python tests/check_package.py lowest PYTHON [TEST ...]
 
-It builds the wheel and runs it bare, and then with Optuna on the README's first program. Given the
-two interpreters, it also installs from git, which takes the last commit, and tests on each.
+Alone, it builds the wheel and runs it bare, and then with Optuna on the README's first program.
+`newest` also installs from git, which takes the last commit, and tests on that interpreter.
+`lowest` tests with every dependency at the lowest version that pyproject.toml allows.
 """
 
 import os
@@ -18,8 +21,10 @@ ROOT = Path(__file__).parents[1].resolve()
 UV = [sys.executable, "-m", "uv", "--quiet"]
 BARE = """
 import importlib.util, acro_asktell
-assert not any(map(importlib.util.find_spec, ["optuna", "nevergrad", "matplotlib"]))
+assert not any(map(importlib.util.find_spec, ["optuna", "nevergrad", "matplotlib", "scipy"]))
 assert acro_asktell.minimize(lambda x: x @ x, [(-1, 2)] * 2, 40, seed=0).value < 0.01
+import acro_asktell.cec.report.results as results
+assert results.rank_sum([1, 2, 3, 4], [5, 6, 7, 8]) == 1
 """
 ADAPTERS = """
 import acro_nevergrad, acro_optuna, nevergrad, optuna
@@ -35,7 +40,8 @@ SUITE = (
     "auto catalyst reactor space cli test_optimizer.py test_history.py storage/test_checkpoint.py"
 )
 SUITE += " test_plot.py optuna_sampler/test_sampler.py"
-CEC_TESTS = "tests/cli/test_bench.py"
+EXTRAS = ["optuna", "nevergrad", "plot", "xlsx", "demo"]
+NEED_CEC = ("tests/cec", "tests/cli/test_bench.py", "tests/test_docs.py")
 
 
 def run(*command, cwd):
@@ -48,12 +54,15 @@ def environment(python, folder):
     return folder / ("Scripts" if os.name == "nt" else "bin")
 
 
-def check_wheel(scratch):
+def build_wheel(scratch):
     run(*UV, "build", "--wheel", "--out-dir", scratch, cwd=ROOT)
     [wheel] = scratch.glob("*.whl")
     for package in "acro_asktell", "acro_optuna", "acro_nevergrad":
         assert f"{package}/py.typed" in zipfile.ZipFile(wheel).namelist()
+    return wheel
 
+
+def check_wheel(wheel, scratch):
     tools = environment(sys.executable, scratch / "bare")
     run(*UV, "pip", "install", "--python", tools.parent, wheel, cwd=scratch)
     run(tools / "python", "-I", "-c", BARE, cwd=scratch)
@@ -64,10 +73,9 @@ def check_wheel(scratch):
     run(*UV, "pip", "install", "--python", tools.parent, f"{wheel}[optuna]", cwd=scratch)
     swap = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
     run(tools / "python", "-I", "-c", f"{swap}assert study.best_value < 0.1", cwd=scratch)
-    return wheel
 
 
-def check_installs(wheel, scratch, oldest, newest):
+def check_git(scratch):
     tools = environment(sys.executable, scratch / "git")
     # The pip that comes with Python 3.11 rejects a file URL that names no host.
     run(*UV, "pip", "install", "--python", tools.parent, "--upgrade", "pip", cwd=scratch)
@@ -75,23 +83,60 @@ def check_installs(wheel, scratch, oldest, newest):
     run(tools / "python", "-m", "pip", "install", "--quiet", "--no-compile", source, cwd=scratch)
     run(tools / "python", "-c", ADAPTERS, cwd=scratch)
 
-    # At first without `cec`, whose packages would raise NumPy above our own lowest version.
-    extras = ["--extra", "optuna", "--extra", "nevergrad", "--extra", "plot", "--extra", "xlsx"]
-    for python, resolution in (oldest, "lowest-direct"), (newest, "highest"):
-        tools = environment(python, scratch / resolution)
-        install = [*UV, "pip", "install", "--python", tools.parent, "--compile-bytecode"]
-        needs = ["--resolution", resolution, "-r", ROOT / "pyproject.toml", *extras]
-        run(*install, *needs, cwd=scratch)
-        run(*install, wheel, "pytest", "hypothesis", "moocore", cwd=scratch)
-        run(tools / "python", "-c", ADAPTERS, cwd=scratch)
-        pytest = [tools / "python", "-m", "pytest", "-q"]
-        run(*pytest, f"--ignore={CEC_TESTS}", *(f"tests/{t}" for t in SUITE.split()), cwd=ROOT)
-        run(*install, *needs, "--extra", "cec", cwd=scratch)
-        run(*pytest, CEC_TESTS, cwd=ROOT)
+
+def declared(extras):
+    return [ROOT / "pyproject.toml", *(f"--extra={extra}" for extra in extras)]
+
+
+def check_newest(wheel, scratch, python):
+    tools = environment(python, scratch / "newest")
+    needs = [
+        "-r",
+        *declared([*EXTRAS, "cec"]),
+        wheel,
+        "pytest",
+        "hypothesis",
+        "moocore",
+        "xlsxwriter",
+    ]
+    run(*UV, "pip", "install", "--python", tools.parent, *needs, cwd=scratch)
+    run(tools / "python", "-c", ADAPTERS, cwd=scratch)
+    run(tools / "python", "-m", "pytest", "-q", *(f"tests/{t}" for t in SUITE.split()), cwd=ROOT)
+
+
+def check_lowest(wheel, scratch, python, *tests):
+    tools = environment(python, scratch / "lowest")
+    project = (ROOT / "pyproject.toml").read_text("utf-8")
+    bounded = re.findall(r'"([\w-]+)>=', project)
+    listed = re.search(r"(?ms)^test = \[$(.*?)^\]", project)[1]
+    test_tools = [need for need in re.findall('"(.*)"', listed) if not need.startswith("acro")]
+    with_cec = [test for test in tests if test.startswith(NEED_CEC)] if tests else NEED_CEC
+    others = [test for test in tests if test not in with_cec] if tests else ["tests"]
+    # At first without `cec`, whose packages raise NumPy above our own lowest version.
+    for extras, chosen, ignored in (EXTRAS, others, NEED_CEC), ([*EXTRAS, "cec"], with_cec, ()):
+        if not chosen:
+            continue
+        lock = scratch / f"lowest-{len(extras)}.txt"
+        resolve = [*UV, "pip", "compile", "--python", tools.parent, "--resolution=lowest-direct"]
+        run(*resolve, *declared(extras), "--output-file", lock, cwd=scratch)
+        pins = re.findall(rf"(?m)^(?:{'|'.join(bounded)})==\S+", lock.read_text("utf-8"))
+        run(*UV, "pip", "install", "--python", tools.parent, wheel, *pins, *test_tools, cwd=scratch)
+        skip = [f"--ignore={path}" for path in ignored]
+        run(tools / "python", "-m", "pytest", "-q", *skip, *chosen, cwd=ROOT)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        built = check_wheel(Path(folder))
-        if sys.argv[1:]:
-            check_installs(built, Path(folder), *sys.argv[1:])
+        scratch = Path(folder)
+        built = build_wheel(scratch)
+        match sys.argv[1:]:
+            case []:
+                check_wheel(built, scratch)
+            case ["newest", python]:
+                check_wheel(built, scratch)
+                check_git(scratch)
+                check_newest(built, scratch, python)
+            case ["lowest", python, *tests]:
+                check_lowest(built, scratch, python, *tests)
+            case _:
+                sys.exit(__doc__)

@@ -6,7 +6,8 @@ from acro_asktell.cec.contenders import PUBLISHED
 from acro_asktell.cec.functions import Array
 from acro_asktell.cec.report import markdown as md
 from acro_asktell.cec.report.published import FACTOR, ratio, table_v, variants_in
-from acro_asktell.cec.report.results import Results, ranks_of
+from acro_asktell.cec.report.ranks import ranks_of
+from acro_asktell.cec.report.results import Results
 
 
 def agreement(results: Results) -> str:

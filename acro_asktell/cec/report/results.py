@@ -9,6 +9,7 @@ import numpy as np
 
 from acro_asktell.cec.functions import Array
 from acro_asktell.cec.plan import Protocol
+from acro_asktell.cec.report.ranks import friedman, mann_whitney, ranks_of
 from acro_asktell.cec.run import Run
 
 ALPHA = 0.05  # The significance level that is usual in the competitions' papers.
@@ -62,13 +63,10 @@ class Results:
 
     def friedman(self) -> tuple[float, float] | None:
         """The statistic and p-value, given three variants, two functions and some difference."""
-        from scipy.stats import friedmanchisquare
-
         means = self.means()
         if len(self.variants) < 3 or len(self.shared) < 2 or not np.ptp(means, axis=1).any():
             return None
-        test = friedmanchisquare(*means.T)
-        return float(test.statistic), float(test.pvalue)
+        return friedman(means)
 
     def record(self, variant: str, rival: str) -> Record:
         both = set(self.functions_of(variant)) & set(self.functions_of(rival))
@@ -76,23 +74,14 @@ class Results:
         return Record(verdicts[1], verdicts[0], verdicts[-1])
 
 
-def ranks_of(means: Array) -> Array:
-    """Within each row, 1 for the lowest. Equals share the mean of their ranks."""
-    from scipy.stats import rankdata
-
-    return np.asarray(rankdata(means, axis=1), dtype=float)
-
-
 def rank_sum(errors: Array, rivals: Array) -> int:
     """1 if `errors` are significantly lower by Wilcoxon's two-sided test, -1 if higher, else 0."""
-    from scipy.stats import mannwhitneyu  # The same test as `ranksums`, but right about ties.
-
     if not can_differ(len(errors), len(rivals)) or np.ptp([*errors, *rivals]) == 0:
         return 0
-    test = mannwhitneyu(errors, rivals)
-    if test.pvalue >= ALPHA:
+    u, p = mann_whitney(errors, rivals)
+    if p >= ALPHA:
         return 0
-    return 1 if test.statistic < len(errors) * len(rivals) / 2 else -1
+    return 1 if u < len(errors) * len(rivals) / 2 else -1
 
 
 def can_differ(runs: int, rivals: int) -> bool:
