@@ -168,10 +168,8 @@ def _keys(name: str, table: dict[str, Any]) -> dict[str, Any]:
 def _unit(name: str, table: dict[str, Any]) -> str:
     """It must be found again in a sheet's heading."""
     unit = _keys(name, table).get("unit", "")
-    if isinstance(unit, str) and len(unit) <= units.MAX_UNIT and unit.isprintable():
-        found = units.unit_among(units.split_heading(f"x ({unit})")[1])
-        if units.same(found, unit):
-            return unit.strip()
+    if isinstance(unit, str) and units.fits_heading(unit):
+        return unit.strip()
     raise ValueError(f'[{name}]: unit must be a short text, such as "min"; got {unit!r}')
 
 

@@ -32,6 +32,10 @@ PLAIN = {
 }
 
 
+class Uncalculated(str):
+    """A workbook's formula that has no result stored with it."""
+
+
 def read_bytes(path: str, megabytes: int, *, sheet: bool = False) -> bytes:
     """The file, or standard input for "-"."""
     with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
@@ -69,7 +73,8 @@ def decode(data: bytes, encoding: str | None) -> str | None:
 
 def tidy(text: str) -> str:
     """One kind of line end, and no marks that only a program sees."""
-    return re.sub(r"\r\r?\n|\r", "\n", re.sub("[\0\x1a\ufeff]", "", text))
+    # pandas leaves a workbook's carriage return as _x000D_.
+    return re.sub(r"(_x000D_)?\r{0,2}\n|\r", "\n", re.sub("[\0\x1a\ufeff]", "", text))
 
 
 def fold(text: str) -> str:

@@ -24,6 +24,7 @@ _SPELLINGS = {
     "min": "mins minute minutes minuten",
     "h": "hr hrs hour hours",
     "d": "day days",
+    "wk": "wks week weeks",
     "c": "degc celsius",
     "f": "degf fahrenheit",
     "k": "kelvin",
@@ -52,6 +53,21 @@ class Quantity(NamedTuple):
     number: str
     unit: str
     attached: bool  # whether a letter follows the digits at once, as in a slip of the finger
+
+
+class Formatted(str):
+    """A workbook's number with the unit of its format, which is never a slip of the finger."""
+
+    quantity: Quantity
+
+    def __new__(cls, number: str, unit: str) -> Formatted:
+        cell = super().__new__(cls, f"{number} {unit}")
+        cell.quantity = Quantity(number, unit, False)
+        return cell
+
+
+class InThousands(str):
+    """A workbook's number whose format drops its last digits, and shows no unit."""
 
 
 def key(unit: str) -> str:
@@ -105,8 +121,16 @@ def unit_among(tags: list[str]) -> str:
     return ", ".join(list(filter(is_common, others)) or others)
 
 
+def fits_heading(unit: str) -> bool:
+    """Whether a unit is found again in the brackets behind a heading."""
+    found = unit_among(split_heading(f"x ({unit})")[1])
+    return len(unit) <= MAX_UNIT and unit.isprintable() and same(found, unit)
+
+
 def split_quantity(cell: str) -> Quantity | None:
     """For the likes of `30 min`, `61.0%` and `$5`."""
+    if isinstance(cell, Formatted):
+        return cell.quantity
     if len(cell) > MAX_LENGTH or readings(cell):
         return None
     if not (found := _QUANTITY.fullmatch(cell.translate(PLAIN).removeprefix("'"))):

@@ -83,3 +83,11 @@ def test_only_the_rows_of_a_pool_are_proposed(acro):
 def test_a_fault_is_named_and_nothing_is_created(options, sheet, message, acro):
     Path("s.csv").write_text(sheet)
     assert message in acro.refuses(f"{NEW} {options}")
+
+
+def test_a_pool_past_the_limit_gets_advice_that_fits_a_pool(acro, monkeypatch):
+    monkeypatch.setattr("acro_asktell.cli.sheet.table.MAX_ROWS", 2)
+    Path("space.toml").write_text("[x]\nlow = 0\nhigh = 9")
+    Path("pool.csv").write_text("x\n1\n2\n3")
+    error = acro.refuses("new run.acro --space space.toml --pool pool.csv")
+    assert "more than 2 rows; list fewer points" in error

@@ -67,7 +67,7 @@ def _tags(cell: str) -> list[str]:
     return tags if stem == "_" and not any(map(readings, tags)) else [cell]
 
 
-def _is_choice(schema: Schema, column: Column, cell: str) -> bool:
+def is_choice(schema: Schema, column: Column, cell: str) -> bool:
     return (
         isinstance(column, int)
         and column in schema.choices
@@ -79,7 +79,7 @@ def _holds_units(row: Row, schema: Schema, first: bool) -> bool:
     """It has no number, no mistyped number and no choice, and it has what looks like units."""
     for column, cell in row.cells.items():
         mistyped = re.search(r"\d", cell) and _tags(cell) == [cell] and not units.is_common(cell)
-        if mistyped or is_value(cell) or _is_choice(schema, column, cell):
+        if mistyped or is_value(cell) or is_choice(schema, column, cell):
             return False
     cells = [c for column, c in row.cells.items() if column in schema.units and not is_pending(c)]
     if any(_tags(cell) != [cell] or units.is_common(cell) for cell in cells):
@@ -95,7 +95,7 @@ def _summary(row: Row, schema: Schema, at_end: bool) -> str:
         if not _PERHAPS_SUMMARY.fullmatch(fold(word)):
             continue
         if readings(cells.get(ID, "")) or any(
-            _is_choice(schema, column, cell)
+            is_choice(schema, column, cell)
             for column, cell in cells.items()
             if cell == word or column not in schema.units
         ):

@@ -15,11 +15,22 @@ from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.cli.numerals import FAILED, FAILURES, read_number, read_value, readings
 from acro_asktell.cli.sheet.cells import Marks, read_parameter
 from acro_asktell.cli.sheet.clutter import is_pending, move_labels, skip_clutter
-from acro_asktell.cli.sheet.quantities import strip_units
+from acro_asktell.cli.sheet.optuna_table import COMPLETE, take_states
+from acro_asktell.cli.sheet.quantities import drop_format_units, strip_units
 from acro_asktell.cli.sheet.rounding import Pairs, Precision
-from acro_asktell.cli.sheet.schema import CONSTRAINT, ID, LABEL, STATUS, STEP, Column, Schema
+from acro_asktell.cli.sheet.schema import (
+    CONSTRAINT,
+    FRONT,
+    ID,
+    LABEL,
+    REACTION,
+    STATUS,
+    STEP,
+    Column,
+    Schema,
+)
 from acro_asktell.cli.sheet.table import Hints, Row, read_table
-from acro_asktell.cli.text import fold, is_workbook
+from acro_asktell.cli.text import Uncalculated, fold, is_workbook
 from acro_asktell.optimizer import ACRO
 from acro_asktell.reactor.protocol import FOREIGN
 from acro_asktell.space import Values
@@ -27,7 +38,7 @@ from acro_asktell.space.space import AsRun, is_just_past
 
 Trust = Literal["asked", "run"] | None  # whose numbers count where a row has an id
 # Such a row was told once, with the constraints shown.
-EXPORTED = ("ok", "infeasible", "estimate", "stopped")
+EXPORTED = ("ok", "infeasible", "estimate", "stopped", COMPLETE)
 BLANK, PENDING, PARTIAL = "without a value", "in progress", "with only some values"
 OWN_IDS = "if the ids are your own, pass --own-ids"
 MAX_LABEL = 200  # characters
@@ -90,7 +101,9 @@ class Reader:
         self._told = {result.id: result for result in optimizer.history}
         self.schema = schema = Schema(optimizer, verbatim=is_workbook(data))
         self.table = table = read_table(data, schema, hints)
-        self.skipped = skip_clutter(table, schema)
+        self.skipped = skip_clutter(table, schema) | take_states(table, schema)
+        self._check_calculated(hints)
+        drop_format_units(table, schema)
         self.labelled = move_labels(table, own_ids)
         self.waiting: dict[int, str] = {}  # by row, why it has no result yet
         for row in table.rows:
@@ -123,8 +136,29 @@ class Reader:
         return entries
 
     def given(self, row: Row) -> dict[str, Decimal]:
-        """The values that a row has, by column."""
+        """The values that a row has, by column. Its status alone may say that it failed."""
+        blank = not any(column in row.cells for column in self.schema.values)
+        if blank and fold(row.cells.get(STATUS, "")) in FAILURES:
+            return dict.fromkeys(self.schema.values, Decimal("nan"))
         return {c: self._number(row, c) for c in self.schema.values if c in row.cells}
+
+    def is_feasible(self, row: Row) -> bool:
+        limits = (self._number(row, column) for column in self._constraints if column in row.cells)
+        return all(not limit.is_nan() and limit <= 0 for limit in limits)
+
+    def _check_calculated(self, hints: Hints) -> None:
+        for row in self.table.rows if self.schema.verbatim else ():
+            if hints.results and not any(column in row.cells for column in self.schema.values):
+                continue
+            as_asked = self._trust == "asked" and ID in row.cells
+            for column, cell in row.cells.items():
+                unread = column in (REACTION, FRONT, LABEL) or (as_asked and type(column) is int)
+                if isinstance(cell, Uncalculated) and not unread:
+                    raise ValueError(
+                        f"row {row.number}: {self.schema.name(column)} is {reprlib.repr(str(cell))}"
+                        ", a formula that was never calculated; open the file in a spreadsheet, "
+                        "recalculate it (in LibreOffice, Ctrl+Shift+F9) and save it"
+                    )
 
     def _outcome(self, row: Row) -> list[Decimal]:
         """Empty while a value is still to come. After a failure, none is waited for."""

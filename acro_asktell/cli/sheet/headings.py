@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from acro_asktell.cli import units
+from acro_asktell.cli.sheet.optuna_table import Renaming
 from acro_asktell.cli.sheet.schema import (
     CONSTRAINT,
     ERROR,
@@ -45,6 +46,7 @@ class Headings:
 
     def __init__(self, schema: Schema, given: Mapping[Column, str]) -> None:
         self._quantities = schema.units.keys()
+        self._renamed = Renaming(schema, given.values())
         self._index(list(dict.fromkeys(_wanted(schema, given))))
         # These are many, so they join the others only when a sheet speaks of constraints.
         limits = [CONSTRAINT, *(f"{CONSTRAINT} {i + 1}" for i in range(MAX_CONSTRAINTS))]
@@ -59,6 +61,7 @@ class Headings:
 
     def match(self, cells: list[str]) -> dict[Wanted, Match]:
         """For each heading, the cells that come closest to it. They keep the order of `wanted`."""
+        cells = self._renamed(cells)
         if any(CONSTRAINT in as_heading(cell) for cell in cells) and (more := list(self._limits)):
             self._index(self.wanted + more)
         closest: dict[int, Match] = {}

@@ -62,8 +62,8 @@ def remarks(reader: Reader) -> Iterator[str]:
         yield "skipped " + _listing(f"row {n} ({what})" for n, what in reader.skipped.items())
     if reader.new_units:
         yield "units: " + _listing(f"{schema.name(c)} in {u}" for c, u in reader.new_units.items())
-    if table.ignored:
-        yield "ignored columns: " + _listing(map(repr, table.ignored))
+    if table.others:
+        yield "ignored columns: " + _listing(map(repr, table.others.values()))
 
 
 def _apply(optimizer: ACRO, entry: Entry) -> int:

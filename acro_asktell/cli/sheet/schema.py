@@ -78,8 +78,7 @@ class Schema:
         return heading
 
     def _recall_units(self, optimizer: ACRO) -> None:
-        self._stated = recall(optimizer, "stated units")
-        parameters = recall(optimizer, "parameter units") | self._stated
+        parameters = recall(optimizer, "parameter units") | recall(optimizer, "stated units")
         objectives = recall(optimizer, "objective units")
         self.units: dict[Column, str] = {}  # of each column that holds numbers; blank if unknown
         for column in [*range(self.space.size), *self.values]:
@@ -93,11 +92,22 @@ class Schema:
         return self.headings.get(column) or self._free(str(column))
 
     def heading_with_unit(self, column: Column) -> str:
-        """Only a unit from space.toml is written, so that an import never changes a heading."""
+        """As it is written, so that whoever fills the sheet in sees the unit."""
         heading = self.heading(column)
-        unit = self._stated.get(self.names[column]) if isinstance(column, int) else None
-        longer = f"{heading} ({unit if self.verbatim else protect(unit or '')})"
-        return longer if unit and as_heading(longer) not in self._taken else heading
+        measured = dict(zip(self.errors, self.values, strict=True)).get(str(column), column)
+        if not (unit := self.units.get(measured, "")) or not units.fits_heading(unit):
+            return heading
+        if isinstance(column, str) and (remembered := self.remembered.get(column)):
+            stem, tags = units.split_heading(remembered)
+            if as_heading(stem) == as_heading(heading):  # value (mean) rules out a bare value (%)
+                heading += "".join(f" ({self._guarded(tag)})" for tag in tags)
+        if any(units.same(tag, unit) for tag in units.split_heading(heading)[1]):
+            return heading
+        longer = f"{heading} ({self._guarded(unit)})"
+        return heading if as_heading(longer) in self._taken else longer
+
+    def _guarded(self, text: str) -> str:
+        return text if self.verbatim else protect(text)
 
     def name(self, column: Column) -> str:
         return self.names.get(column, str(column))

@@ -15,12 +15,14 @@ from acro_asktell.cli.sheet.table import Hints, Row
 from acro_asktell.cli.text import fold
 from acro_asktell.optimizer import ACRO
 from acro_asktell.space import Values
+from acro_asktell.space.region.pool import MAX_ROWS
 
 UNTRUSTED = ("infeasible", "estimate", "stopped")  # such a value is not one to aim for
 
 
 def read_pool(optimizer: ACRO, data: bytes, hints: Hints) -> tuple[list[dict[str, Any]], Reader]:
-    reader = Reader(optimizer, data, replace(hints, results=False), own_ids=True)
+    cure = f"list fewer points, or give up to {MAX_ROWS:,} to ACRO(pool=) in Python"
+    reader = Reader(optimizer, data, replace(hints, results=False, too_long=cure), own_ids=True)
     space, pool = reader.schema.space, []
     for row in reader.table.rows:
         if any(isinstance(column, int) for column in row.cells):
@@ -40,7 +42,11 @@ def read_study(optimizer: ACRO, data: bytes, hints: Hints) -> tuple[list[Any], R
     for row in reader.table.rows:
         with in_row(row.number):
             values = {schema.name(c): float(n) for c, n in reader.given(row).items()}
-            if values and fold(row.cells.get(STATUS, "")) not in UNTRUSTED:
+            if (
+                values
+                and fold(row.cells.get(STATUS, "")) not in UNTRUSTED
+                and reader.is_feasible(row)
+            ):
                 params = _params(reader, row, other_choices=True)
                 pairs.append((params, values if several else values[schema.objectives[0]]))
     if not any(isinstance(column, int) for column in reader.table.columns):

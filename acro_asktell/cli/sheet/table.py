@@ -37,12 +37,21 @@ class Hints:
     tab: str | None = None
     headings: Mapping[Column, str] = field(default_factory=dict)  # of objectives, by column
     results: bool = True  # whether it must have them
+    too_long: str = "split the sheet"  # the cure for more rows than the limit
 
 
 class Row(NamedTuple):
     number: int  # as a spreadsheet shows it
     cells: dict[Column, str]  # those that are not blank
-    first: str  # the first cell that is not blank, in whatever column
+    line: list[str]  # all of them, by place
+
+    @property
+    def first(self) -> str:
+        """The first cell that is not blank, in whatever column."""
+        return next(filter(None, self.line))
+
+    def other(self, place: int) -> str:
+        return self.line[place] if place < len(self.line) else ""
 
 
 class HeaderRow(NamedTuple):
@@ -66,7 +75,7 @@ class Table:
     columns: dict[Column, str]  # with their headings in the sheet
     units: list[tuple[int, Column, str]]  # in which row a column is said to have which
     rows: list[Row]
-    ignored: list[str]  # headings
+    others: dict[int, str]  # by place, the headings that nothing has used
     remarks: list[str] = field(default_factory=list)  # for the report
 
 
@@ -79,11 +88,11 @@ def read_table(data: bytes, schema: Schema, hints: Hints) -> Table:
     text = decode(data, hints.encoding)
     text = _from_code_page(data, schema) if text is None else text
     if text.count("\n") > MAX_LINES:
-        raise ValueError(f"more than {MAX_LINES} lines; split the sheet")
+        raise ValueError(f"more than {MAX_LINES} lines; {hints.too_long}")
     lines = [line.rstrip(" ") + "\n" for line in text.rstrip().split("\n")]
     header = _find_header(_first_lines(lines), schema, headings)
     _check_header(header, schema, hints, headings)
-    return _table(header, _split(lines, header))
+    return _table(header, _split(lines, header), hints)
 
 
 # Plain text.
@@ -172,7 +181,7 @@ def _from_workbook(data: bytes, schema: Schema, hints: Hints, headings: Headings
             faults.append((header.score, f"tab {tab.name!r}, {error}"))
         else:
             below = chain(top[header.line + 1 :], lines)
-            tables[tab.name] = _table(header, tab.unmerge(below))
+            tables[tab.name] = _table(header, tab.unmerge(below), hints)
     if not tables:
         raise ValueError(max(faults, key=lambda fault: fault[0])[1])
     needed = schema.values if hints.results else range(schema.space.size)
@@ -259,19 +268,19 @@ def _check_header(header: HeaderRow, schema: Schema, hints: Hints, headings: Hea
             )
 
 
-def _table(header: HeaderRow, lines: Lines) -> Table:
+def _table(header: HeaderRow, lines: Lines, hints: Hints) -> Table:
     # Joined sheets repeat their header.
     filled = ((n, cells) for n, cells in lines if any(cells) and cells != header.cells)
     kept = list(islice(filled, MAX_ROWS + 1))
     if len(kept) > MAX_ROWS:
-        raise ValueError(f"more than {MAX_ROWS} rows; split the sheet")
+        raise ValueError(f"more than {MAX_ROWS} rows; {hints.too_long}")
     matches: dict[Column, Match] = {}
     for (column, _), match in header.matches.items():
         if not match.is_rival and (column not in matches or _is_blank(matches[column], kept)):
             matches[column] = match
     used = {match.places[0]: column for column, match in matches.items()}
     rows = [
-        Row(n, {used[i]: c for i, c in enumerate(cells) if c and i in used}, _first(cells))
+        Row(n, {used[i]: c for i, c in enumerate(cells) if c and i in used}, cells)
         for n, cells in kept
     ]
     return Table(
@@ -279,14 +288,10 @@ def _table(header: HeaderRow, lines: Lines) -> Table:
         {column: header.cells[place] for place, column in used.items()},
         [(header.line + 1, column, match.unit) for column, match in matches.items() if match.unit],
         rows,
-        [cell for place, cell in enumerate(header.cells) if cell and place not in used],
+        {place: cell for place, cell in enumerate(header.cells) if cell and place not in used},
     )
 
 
 def _is_blank(match: Match, lines: Lines) -> bool:
     place = match.places[0]
     return not any(cells[place] for _, cells in lines if place < len(cells))
-
-
-def _first(cells: list[str]) -> str:
-    return next(filter(None, cells))

@@ -8,14 +8,12 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from decimal import Decimal
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import repeat
 from typing import Any, BinaryIO
 
-from acro_asktell.cli import units
-from acro_asktell.cli.numerals import readings
-from acro_asktell.cli.text import MEGABYTE, tidy
+from acro_asktell.cli.sheet.formats import shown
+from acro_asktell.cli.text import MEGABYTE, Uncalculated, tidy
 
 try:
     import openpyxl
@@ -39,13 +37,23 @@ Line = tuple[int, list[str]]
 
 _FORMULA = re.compile(rb"<(\w+:)?f[\s/>]")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})""")
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')  # in a number format
+# A program that cannot calculate stores 0 for each formula, and asks the spreadsheet to do it.
+_STALE = re.compile(rb"""calcPr\b[^>]*(fullCalcOnLoad=["'](1|true)|calcOnSave=["'](0|false))""")
+# How a workbook spells a control character, and the underscore of text that looks like one.
+_ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff])_")
+_STRICT, _USUAL = b"http://purl.oclc.org/ooxml/", b"http://schemas.openxmlformats.org/"
+# What openpyxl needs spelled otherwise: the Strict format's namespaces, and an escape it drops.
+_RESPELLINGS = {
+    _STRICT + b"spreadsheetml/main": _USUAL + b"spreadsheetml/2006/main",
+    _STRICT + b"officeDocument/relationships": _USUAL + b"officeDocument/2006/relationships",
+    b"_x005F_": b"_x005f_",
+}
 
 
 class Tab:
-    def __init__(self, sheet: Any, data: bytes, max_lines: int) -> None:
+    def __init__(self, sheet: Any, data: bytes, max_lines: int, stale: bool) -> None:
         self.name, self.visible = str(sheet.title), sheet.sheet_state == "visible"
-        self._sheet, self._data, self._max_lines = sheet, data, max_lines
+        self._sheet, self._data, self._max_lines, self._stale = sheet, data, max_lines, stale
 
     @cached_property
     def _xml(self) -> bytes:
@@ -54,11 +62,11 @@ class Tab:
             return bytes(source.read())
 
     def lines(self) -> Iterator[Line]:
-        """A formula gives its stored value, or else its own text, which is no number."""
+        """A formula gives its stored value, or its own text if it was never calculated."""
         formulas: Iterable[Any] = repeat(None)
         if _FORMULA.search(self._xml):
             formulas = _rows(_load(self._data, stored=False)[self.name])
-        count = 0
+        count, arrays = 0, list[tuple[range, int, str]]()
         for number, (row, typed) in enumerate(zip(_rows(self._sheet), formulas, strict=False), 1):
             count += len(row)
             if number > self._max_lines or count > MAX_CELLS:
@@ -67,9 +75,19 @@ class Tab:
                     "cells; copy the table to a new workbook"
                 )
             cells = ["" if cell.value is None else _text(cell) for cell in row]
-            for place, cell in enumerate(typed or ()):
-                if cell.data_type == "f" and not cells[place] and row[place].data_type == "n":
-                    cells[place] = str(getattr(cell.value, "text", cell.value))
+            written = {p: c.value for p, c in enumerate(typed or ()) if c.data_type == "f"}
+            for place, formula in written.items():
+                if reference := getattr(formula, "ref", None):  # it fills a range of cells
+                    left, _, right, bottom = (n or 1 for n in range_boundaries(reference))
+                    written[place] = getattr(formula, "text", None) or "="
+                    arrays.append((range(left - 1, right), bottom, written[place]))
+            arrays = [array for array in arrays if array[1] >= number]
+            written |= {p: text for places, _, text in arrays for p in places if p < len(row)}
+            for place, formula in written.items():
+                stored = row[place]
+                missing = stored.value is None or (self._stale and stored.value == 0)
+                if missing and stored.data_type == "n":
+                    cells[place] = Uncalculated(formula)
             yield number, cells
 
     def unmerge(self, lines: Iterable[Line]) -> Iterator[Line]:
@@ -86,7 +104,7 @@ class Tab:
                 for place, (_, text) in spans.items():
                     cells[place] = text
                 for place, bottom in starts.get(number, {}).items():
-                    spans[place] = bottom, "".join(cells[place : place + 1])
+                    spans[place] = bottom, cells[place] if place < len(cells) else ""
                 yield number, cells
 
 
@@ -98,7 +116,22 @@ def read_tabs(data: bytes, max_megabytes: int, max_lines: int) -> list[Tab]:
             f"it unpacks to more than the limit of {max_megabytes} MB; "
             "copy the table to a new workbook, or save it as CSV"
         )
-    return [Tab(sheet, data, max_lines) for sheet in _load(data, stored=True).worksheets]
+    with _opening(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    stale = any(_STALE.search(xml) for name, xml in parts.items() if name.endswith("workbook.xml"))
+    if any(old in xml for xml in parts.values() for old in _RESPELLINGS):
+        data = _respelled(parts)
+    return [Tab(sheet, data, max_lines, stale) for sheet in _load(data, stored=True).worksheets]
+
+
+def _respelled(parts: dict[str, bytes]) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, xml in parts.items():
+            for old, new in _RESPELLINGS.items():
+                xml = xml.replace(old, new)
+            archive.writestr(name, xml)
+    return file.getvalue()
 
 
 @contextmanager
@@ -133,26 +166,10 @@ def _rows(sheet: Any) -> Iterator[Any]:
 
 
 def _text(cell: Any) -> str:
-    """A number keeps all its digits, and the unit that its format shows."""
-    value = cell.value
-    if type(value) not in (int, float):
-        return tidy(str(value)).strip()
-    factor, unit = _number_format(cell.number_format)
-    text = repr(value).removesuffix(".0")
-    if factor != 1:
-        text = format((Decimal(text) * factor).normalize(), "f")
-    if len(set(readings(text).values())) > 1:
-        text += "e0"  # so that 1.234 has one meaning
-    return f"{text} {unit}".strip()
-
-
-@cache
-def _number_format(code: str) -> tuple[int, str]:
-    first = code.split(";")[0]
-    if units.PERCENT in _LITERAL.sub("", first):
-        return 100, units.PERCENT
-    literal = "".join(map("".join, _LITERAL.findall(first))).strip()
-    return 1, literal if units.is_common(literal) else ""
+    if type(cell.value) in (int, float):
+        return shown(cell.value, cell.number_format)
+    text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), str(cell.value))
+    return text.strip() if text.isprintable() else tidy(text).strip()
 
 
 def write_workbook(
@@ -197,6 +214,6 @@ def _cell(sheet: Any, value: Cell) -> Any:
         return value
     if len(value) > MAX_TEXT:
         raise ValueError(f"a cell holds at most {MAX_TEXT} characters; write a .csv file")
-    cell = WriteOnlyCell(sheet, value)
+    cell = WriteOnlyCell(sheet, re.sub(f"_(?={_ESCAPE.pattern[1:]})", "_x005F_", value))
     cell.data_type, cell.number_format = "s", TEXT_FORMAT  # openpyxl takes =A1 for a formula
     return cell

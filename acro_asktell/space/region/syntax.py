@@ -42,16 +42,41 @@ MEANT: dict[type, str] = {
 }
 BACKTICKS = "a name that is not one plain word goes in backticks, as `flow rate` or `lambda`"
 _QUOTED = re.compile(r""""(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`[^`]+`|[#\0]""")
+# What word processors and formula editors put in place of plain characters.
+_SYMBOLS = {
+    **dict.fromkeys("≤⩽≦", "<="),
+    **dict.fromkeys("≥⩾≧", ">="),
+    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"),
+    **dict.fromkeys("\xa0\u2007\u2009\u200b\u202f\u3000\ufeff", " "),
+    **dict.fromkeys("\xd7\u2217\u22c5", "*"),
+    "≠": "!=", "÷": "/", "²": "**2", "³": "**3",
+    **{chr(ord(plain) + 0xFEE0): plain for plain in "!%()*+,-/<=>[]"},
+}
+_CURLY = "[\u201c-\u201e][^\u201c-\u201e]*[\u201c\u201d]"
+_CURLY += "|[\u2018-\u201a][^\u2018-\u201a]*[\u2018\u2019]"
+_TOKEN = re.compile(f"(?s){_QUOTED.pattern}|({_CURLY})|.")
+
+
+def _plain(text: str) -> tuple[str, list[int]]:
+    """The text without typography, and where in it each new character came from."""
+    parts, origins = [], []
+    for token in _TOKEN.finditer(text):
+        parts.append(repr(token[1][1:-1]) if token[1] else _SYMBOLS.get(token[0], token[0]))
+        origins += [min(token.start() + i, token.end() - 1) for i in range(len(parts[-1]))]
+    return "".join(parts), [*origins, len(text)]
 
 
 class Rule:
     def __init__(self, text: str, number: int) -> None:
         self.text, self._number = text, number
         self.names: dict[str, ast.Name] = {}  # each with its first mention
-        self._indent = len(text) - len(text.lstrip())
+        self._plain, self._origins = _plain(text[:MAX_LENGTH])
+        self._indent = len(self._plain) - len(self._plain.lstrip())
         self._line = b""
         if len(text) > MAX_LENGTH:
-            raise self._error(MAX_LENGTH, f"a rule may have {MAX_LENGTH} characters; split it")
+            raise self._error(
+                len(self._plain), f"a rule may have {MAX_LENGTH} characters; split it"
+            )
         self.tree = self._parse()
         self._check_condition(self.tree, 0)
 
@@ -63,7 +88,8 @@ class Rule:
         return self._error(self._position(node.col_offset), problem)
 
     def _error(self, position: int, problem: object) -> ValueError:
-        return ValueError(f"{self}, at character {position + 1}: {problem}")
+        typed = self._origins[min(position, len(self._plain))]
+        return ValueError(f"{self}, at character {typed + 1}: {problem}")
 
     def _position(self, offset: int) -> int:
         return self._indent + len(self._line[:offset].decode())  # `ast` counts bytes
@@ -75,13 +101,13 @@ class Rule:
         return "_" * len(match[0]) if match[0][0] == "`" else match[0]
 
     def _parse(self) -> ast.expr:
-        line = _QUOTED.sub(self._mask, re.sub("[\r\n]", " ", self.text)).strip()
+        line = _QUOTED.sub(self._mask, re.sub("[\r\n]", " ", self._plain)).strip()
         try:
             self._line = line.encode()
             return ast.parse(line, mode="eval").body
         except SyntaxError as error:
             position = self._indent + (error.offset or len(line) + 1) - 1
-            hint = "equality is written ==" if re.search("(?<![=!<>])=(?!=)", line) else BACKTICKS
+            hint = _hint(_QUOTED.sub("_", line))
             raise self._error(position, f"this cannot be read; {hint}") from None
         except UnicodeEncodeError as error:
             raise self._error(self._indent + error.start, GRAMMAR) from None
@@ -124,7 +150,7 @@ class Rule:
             case ast.Name():
                 # From the text, since Python's parser turns a micro sign into a Greek mu.
                 start, end = map(self._position, (node.col_offset, node.end_col_offset or 0))
-                written = self.text[start:end]
+                written = self._plain[start:end]
                 node.id = written[1:-1] if written[0] == written[-1] == "`" else written
                 self.names.setdefault(node.id, node)
             case ast.Constant(value=str() | None):
@@ -149,6 +175,22 @@ class Rule:
     def _check_depth(self, node: ast.expr, depth: int) -> None:
         if depth > MAX_DEPTH:
             raise self.error(node, f"more than {MAX_DEPTH} operations deep; split the rule")
+
+
+def _hint(unquoted: str) -> str:
+    """The likely cause of a syntax error, from the rule without its quoted parts."""
+    if re.search("['\"\u2018-\u201e]", unquoted):
+        return "a quotation mark has no partner"
+    if found := re.search("=[<>]|<>|&&|\\|\\|", unquoted):
+        meant = {"=<": "<=", "=>": ">=", "<>": "!=", "&&": "and", "||": "or"}[found[0]]
+        return f"write {meant} for {found[0]}"
+    if re.search("(?<![=!<>])=(?!=)", unquoted):
+        return "equality is written =="
+    if unquoted.count("(") != unquoted.count(")") or unquoted.count("[") != unquoted.count("]"):
+        return "a bracket has no partner"
+    if odd := [c for c in unquoted if not c.isascii() and not f"_{c}".isidentifier()]:
+        return f"{odd[0]!r} is not known; {GRAMMAR}; {BACKTICKS}"
+    return BACKTICKS
 
 
 def parse_rules(rules: Any) -> list[Rule]:

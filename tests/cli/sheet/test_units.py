@@ -147,3 +147,28 @@ def test_choices_and_results_may_be_reformatted_as_percentages_or_money(lab):
     lab.start({"c": Categorical(["10%", "$5", "1.10", "none"])})
     lab.tell('c,value\n10.00%,"$1,200.50"\n0.1,-$2\n$5.00,$3\n1.1,$4')
     assert lab.rows == [("10%", 1200.5), ("10%", -2), ("$5", 3), ("1.10", 4)]
+
+
+@pytest.mark.parametrize("error", ["2", "2%"])
+def test_a_standard_error_is_on_the_scale_of_its_result(error, lab):
+    head = "id,time,catalyst,value,standard error\n"
+    lab.tell(f"{head},30,Pd,61%,{error}")
+    assert (lab.optimizer.best.value, lab.optimizer.best.standard_error) == (61, 2)
+    assert "may be a fraction or a percentage" in lab.refuses(f"{head},45,Ni,48%,0.02")
+    lab.start()
+    lab.tell(HEAD + "45,Ni,0.48")
+    assert "write both on one scale" in lab.refuses(f"{head},30,Pd,0.61,2%")
+    lab.tell(f"{head}0,45,Ni,48%,\n,30,Pd,61%,{error}")
+    assert (lab.optimizer.best.value, lab.optimizer.best.standard_error) == (0.61, 0.02)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+@pytest.mark.parametrize("value", ["value (%)", "value (mean) (%)"])
+def test_units_learned_from_a_sheet_are_in_later_headings(value, suffix, acro, lab):
+    lab.start(noisy=True)
+    lab.tell(f"time [min],catalyst,{value}\n30,Pd,61")
+    assert acro("ask run.acro --csv").startswith(
+        f"id,time (min),catalyst,{value},standard error (%)"
+    )
+    acro(f"export run.acro --out all.{suffix}")
+    assert acro(f"tell run.acro --csv all.{suffix}") == "0 told, 1 already known\n"
