@@ -16,7 +16,7 @@ def ranks_of(means: Array) -> Array:
 
 def friedman(means: Array) -> tuple[float, float]:
     """The statistic and p-value, for a row per function. Some row must have unequal means."""
-    n, k = means.shape
+    k = means.shape[1]
     ranks = ranks_of(means)
     # Q = (k - 1) sum_j (R_j - n (k + 1) / 2)^2 / sum_ij (r_ij - (k + 1) / 2)^2, also with ties
     centred = ranks - (k + 1) / 2
