@@ -49,7 +49,10 @@ _SYMBOLS = {
     **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"),
     **dict.fromkeys("\xa0\u2007\u2009\u200b\u202f\u3000\ufeff", " "),
     **dict.fromkeys("\xd7\u2217\u22c5", "*"),
-    "≠": "!=", "÷": "/", "²": "**2", "³": "**3",
+    "≠": "!=",
+    "÷": "/",
+    "²": "**2",
+    "³": "**3",
     **{chr(ord(plain) + 0xFEE0): plain for plain in "!%()*+,-/<=>[]"},
 }
 _CURLY = "[\u201c-\u201e][^\u201c-\u201e]*[\u201c\u201d]"
