@@ -18,14 +18,18 @@ from acro_optuna.related.digest import Digest, Source, digest_all
 from acro_optuna.search import SamplerOptions, Search
 from acro_optuna.space.rules import check_syntax
 from acro_optuna.trials.constraints import ConstraintsFunc, store_constraints
+from acro_optuna.trials.costs import CostFunc
 from acro_optuna.trials.fixed import fixed_by_sampler
-from acro_optuna.trials.note import KEY
-from acro_optuna.trials.stored import store_attribute, store_parameter, stored_trials
+from acro_optuna.trials.note import KEY, read_note
+from acro_optuna.trials.stored import has_heartbeat, store_attribute, store_parameter, stored_trials
 from acro_optuna.values.obedience import DeadEnd
 
 ATTEMPTS = 3  # at a point that no other worker has just taken; a used-up space has none
-PICKLE_VERSION = 2
-ADDED_IN_VERSION_2: dict[str, Any] = {"related": [], "noisy": False, "rules": []}
+PICKLE_VERSION = 3
+ADDED_IN_VERSION: dict[int, dict[str, Any]] = {
+    2: {"related": [], "noisy": False, "rules": []},
+    3: {"cost_budget": None, "cost_func": None},
+}
 
 
 class ACROSampler(BaseSampler):
@@ -50,6 +54,9 @@ class ACROSampler(BaseSampler):
             again where that pays, and does not chase luck. See `recommend`.
         rules: What the parameters must obey, such as "batch * length <= 8192". Where the values
             that a trial has already leave no way to obey, its next suggestion prunes it.
+        cost_budget: What all trials of the study may cost together, in seconds unless `cost_func`
+            says otherwise. The search then opens with cheap trials. It never stops the study.
+        cost_func: Takes a finished trial of any state, and returns its cost, or None if unknown.
     """
 
     def __init__(
@@ -63,13 +70,24 @@ class ACROSampler(BaseSampler):
         related: Iterable[Source] | None = None,
         noisy: bool = False,
         rules: Sequence[str] | None = None,
+        cost_budget: float | None = None,
+        cost_func: CostFunc | None = None,
     ) -> None:
-        if constraints_func is not None and not callable(constraints_func):
-            raise TypeError(
-                f"constraints_func must be a function of a trial, got {constraints_func!r}"
-            )
-        checked = ACRO([(0.0, 1.0)], budget, seed, variant, settings=settings, noisy=noisy)
-        digests = [] if related is None else digest_all(related)
+        for name, function in ("constraints_func", constraints_func), ("cost_func", cost_func):
+            if function is not None and not callable(function):
+                raise TypeError(f"{name} must be a function of a trial, got {function!r}")
+        if cost_func is not None and cost_budget is None:
+            raise ValueError("cost_func= needs cost_budget=, the most that all trials may cost")
+        checked = ACRO(
+            [(0.0, 1.0)],
+            budget,
+            seed,
+            variant,
+            settings=settings,
+            noisy=noisy,
+            cost_budget=cost_budget,
+        )
+        digests = [] if related is None else digest_all(related, cost_func)
         texts = [] if rules is None else check_syntax(rules)
         if (digests or texts) and variant != "auto":
             raise ValueError(
@@ -78,7 +96,15 @@ class ACROSampler(BaseSampler):
             )
         seed = None if seed is None else checked.seed
         self._options = SamplerOptions(
-            seed, variant, checked.budget, checked.settings, digests, checked.noisy, texts
+            seed,
+            variant,
+            checked.budget,
+            checked.settings,
+            digests,
+            checked.noisy,
+            texts,
+            checked.cost_budget,
+            cost_func,
         )
         self._constraints_func = constraints_func
         self._searches: PerStudy[Search] = PerStudy()
@@ -144,6 +170,9 @@ class ACROSampler(BaseSampler):
     ) -> None:
         if self._constraints_func is not None and state in (TrialState.COMPLETE, TrialState.PRUNED):
             store_constraints(study, trial, self._constraints_func)
+        if state == TrialState.FAIL and has_heartbeat(study):
+            note = read_note(trial)._replace(ended=True)
+            store_attribute(study, trial, KEY, note.dump(trial.number))
 
     def reseed_rng(self) -> None:
         """Nothing to do: trials with different numbers never share their randomness."""
@@ -168,8 +197,8 @@ class ACROSampler(BaseSampler):
                 f"the pickled sampler has version {version}, and this release reads up to "
                 f"{PICKLE_VERSION}; upgrade acro-asktell"
             )
-        if version == 1:
-            ours |= ADDED_IN_VERSION_2
+        for later in range(version + 1, PICKLE_VERSION + 1):
+            ours |= ADDED_IN_VERSION[later]
         ours["related"] = [Digest(**digest) for digest in ours["related"]]
         self.__dict__.update((key, value) for key, value in state.items() if key != KEY)
         self._constraints_func = ours.pop("constraints_func")

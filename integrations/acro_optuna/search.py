@@ -18,6 +18,7 @@ from acro_optuna.related.openings import Openings
 from acro_optuna.related.translation import Translation
 from acro_optuna.space.rules import parse
 from acro_optuna.space.search_space import SearchSpace
+from acro_optuna.trials.costs import CostFunc, Costs
 from acro_optuna.trials.objectives import objectives_of
 from acro_optuna.values.proposer import Proposer
 
@@ -30,6 +31,8 @@ class SamplerOptions(NamedTuple):
     related: Sequence[Digest] = ()
     noisy: bool = False
     rules: Sequence[str] = ()
+    cost_budget: float | None = None
+    cost_func: CostFunc | None = None
 
 
 class Search:
@@ -58,11 +61,13 @@ class Search:
                 related=related.option(space),
                 noisy=options.noisy,
                 rules=[rule.text for rule in space.rules] or None,
+                cost_budget=options.cost_budget,
                 **objectives.options(),
             )
 
+        costs = None if options.cost_budget is None else Costs(study, options.cost_func)
         self.tracker = Tracker(
-            build, objectives, rules=rules, instances=reports_instances(study.pruner)
+            build, objectives, rules=rules, instances=reports_instances(study.pruner), costs=costs
         )
         self.proposer = Proposer(
             self.tracker, seed, Openings(options.related), rules, options.noisy

@@ -50,8 +50,12 @@ class Learner:
         self, finished: Sequence[FinishedTrial], running: Mapping[int, RunningTrial]
     ) -> None:
         """Tell the trials that are new in `finished`, and keep the running ones open."""
-        for record in finished[self._read :] if self._read else self._replayed(finished):
-            self._tell(record)
+        new = finished[self._read :]
+        told = {
+            r.trial.number for r in (new if self._read else self._replayed(new)) if self._tell(r)
+        }
+        if untold := sum(r.cost for r in new if r.cost and r.trial.number not in told):
+            self._spend(untold)
         for number, current in running.items():
             if self._running.get(number) is not current:
                 self._watch(number, current)
@@ -96,7 +100,13 @@ class Learner:
                 self._instances.compare_with(record.trial)
         return chosen
 
-    def _tell(self, record: FinishedTrial) -> None:
+    def _spend(self, cost: float) -> None:
+        """Count the cost of trials that are not replayed, or that got to no parameter."""
+        nowhere = self.optimizer.adopt({}, id=2 * SPARE_IDS + self._read, strict=False)
+        self.optimizer.abandon(nowhere, cost=cost)
+
+    def _tell(self, record: FinishedTrial) -> bool:
+        """False if the trial has no point in this space."""
         trial, number = record.trial, record.trial.number
         params = self.space.encode(record.suggested)
         if trial.state != TrialState.COMPLETE:
@@ -108,16 +118,17 @@ class Learner:
         self._open_at(number, params, read_note(trial).ticket)
         if opened := self._open.pop(number, None):
             self._close(opened.candidate, record)
+        return opened is not None
 
     def _close(self, candidate: Candidate, record: FinishedTrial) -> None:
-        optimizer, trial = self.optimizer, record.trial
+        optimizer, trial, cost = self.optimizer, record.trial, record.cost
         constraints = self._listed(read_constraints(trial))
         pruned, several = trial.state == TrialState.PRUNED, self._objectives.several
         informs = not several and record.curve and math.isfinite(record.curve[-1][1])
         if trial.state == TrialState.FAIL or (pruned and not informs):
-            optimizer.tell(candidate, math.nan)
+            optimizer.tell(candidate, math.nan, cost=cost)
         elif several:
-            optimizer.tell(candidate, trial.values, constraints=constraints)
+            optimizer.tell(candidate, trial.values, constraints=constraints, cost=cost)
         elif self._instances:
             self._instances.compare_with(trial)
             estimate = self._instances.estimate(trial)
@@ -128,14 +139,15 @@ class Learner:
                 constraints=constraints,
                 estimate=estimate is not None,
                 standard_error=error,
+                cost=cost,
             )
         else:
             for step, value in record.curve:
                 optimizer.report(candidate, step, value)
             if pruned:
-                optimizer.stop(candidate, constraints=constraints)
+                optimizer.stop(candidate, constraints=constraints, cost=cost)
             else:
-                optimizer.tell(candidate, trial.value, constraints=constraints)
+                optimizer.tell(candidate, trial.value, constraints=constraints, cost=cost)
 
     def _listed(self, constraints: Mapping[str, float]) -> list[float] | None:
         if not constraints:

@@ -17,6 +17,7 @@ from acro_optuna.trials.note import Ticket
 class FinishedTrial:
     trial: FrozenTrial
     suggested: Suggested
+    cost: float | None = None
 
     @cached_property
     def curve(self) -> Curve:

@@ -12,6 +12,7 @@ from acro_optuna.observations.records import FinishedTrial, RunningTrial
 from acro_optuna.space.inference import SpaceInference
 from acro_optuna.space.rules import ScannedRule
 from acro_optuna.space.search_space import SearchSpace, Suggested
+from acro_optuna.trials.costs import Costs
 from acro_optuna.trials.note import Ticket, read_note
 from acro_optuna.trials.objectives import Directions
 from acro_optuna.trials.stored import Changes
@@ -25,7 +26,10 @@ WAITING_SHARE, MOST_WAITING = 1 / 8, 32
 
 
 class Tracker:
-    """With `instances`, reports are no curve. With `batches`, pruned trials are told together."""
+    """With `instances`, reports are no curve. With `batches`, pruned trials are told together.
+
+    Without `costs`, the optimizer hears of none.
+    """
 
     def __init__(
         self,
@@ -35,13 +39,14 @@ class Tracker:
         rules: Sequence[ScannedRule] = (),
         instances: bool = False,
         batches: bool = False,
+        costs: Costs | None = None,
     ) -> None:
         self.changes = Changes()
         self.inference = SpaceInference(rules)
         self.finished: list[FinishedTrial] = []  # it only grows
         self.running: dict[int, RunningTrial] = {}
         self._build, self._objectives, self._instances = build, objectives, instances
-        self._batches, self._waiting = batches, 0
+        self._batches, self._waiting, self._costs = batches, 0, costs
         self._learner: Learner | None = None
         self._allowance = SAVED_REPLAYS * LATEST
 
@@ -52,7 +57,8 @@ class Tracker:
             suggested = self.inference.read(trial)
             earlier = self.running.pop(trial.number, RunningTrial())
             if trial.state.is_finished():
-                self.finished.append(FinishedTrial(trial, suggested))
+                cost = self._costs(trial) if self._costs else None
+                self.finished.append(FinishedTrial(trial, suggested, cost))
                 room = self._waiting + 1 <= min(WAITING_SHARE * len(self.finished), MOST_WAITING)
                 waits = self._batches and room and trial.state == TrialState.PRUNED
                 self._waiting = self._waiting + 1 if waits else 0

@@ -4,6 +4,7 @@
      "ticket": {"reaction": "on-wall", "parents": [30], "group": 0, "rates": []}}
 
 A worker that finds its own mark on another's new trial proposes again, twice at most.
+In a storage with a heartbeat, a trial that its own worker fails also gets `"ended": true`.
 """
 
 from __future__ import annotations
@@ -23,6 +24,7 @@ class Note(NamedTuple):
     # was used. This holds the true index of such a choice.
     twins: dict[str, int]
     mark: int | None = None  # a hash of the proposal, by which two workers see that theirs clash
+    ended: bool = False  # if so, a failed trial's duration is true
 
     def dump(self, number: int) -> dict[str, Any]:
         twins = {"twins": self.twins} if self.twins else {}
@@ -32,6 +34,7 @@ class Note(NamedTuple):
             "ticket": self.ticket,
             "mark": self.mark,
             **twins,
+            **({"ended": True} if self.ended else {}),
         }
 
 
@@ -48,5 +51,6 @@ def read_note(trial: FrozenTrial) -> Note:
         return BLANK
     if stored.get("version") != VERSION or stored.get("number") != trial.number:
         return BLANK
-    twins = stored.get("twins")
-    return Note(stored.get("ticket"), twins if isinstance(twins, dict) else {}, stored.get("mark"))
+    twins, ended = stored.get("twins"), stored.get("ended") is True
+    twins = twins if isinstance(twins, dict) else {}
+    return Note(stored.get("ticket"), twins, stored.get("mark"), ended)

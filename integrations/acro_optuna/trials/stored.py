@@ -15,6 +15,11 @@ def stored_trials(study: Study) -> list[FrozenTrial]:
     return study._storage.get_all_trials(study._study_id, deepcopy=False)
 
 
+def has_heartbeat(study: Study) -> bool:
+    """Whether one worker may fail the trials of another that has gone silent."""
+    return getattr(study._storage, "get_heartbeat_interval", lambda: None)() is not None
+
+
 def store_attribute(study: Study, trial: FrozenTrial, key: str, value: Any) -> None:
     study._storage.set_trial_system_attr(trial._trial_id, key, value)
 
