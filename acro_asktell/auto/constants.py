@@ -29,7 +29,7 @@ class Constants:
     # The share of a continuous range that the design covers. In many dimensions a random point
     # lies near some wall, and further from almost everything than a central one.
     design_width: float = 0.55
-    spread_tries: int = 16  # random points, of which the loneliest is taken
+    spread_tries: int = 16  # random points, of which the furthest from known ones is taken
 
     # Whose turn it is. A family's comes when (results + idle ones) * rank^a / size^b is least.
     families: bool = True  # whether each has molecules and a model of its own
@@ -49,7 +49,7 @@ class Constants:
     leader_patience: int = 10  # idle collisions, plus one a parameter, before it may decompose
     scout_patience: int = 4  # the same, plus one for two parameters, before a scout is retired
     scout_share: float = 0.4  # the most that goes to other basins, of a family's turns
-    lonely_share: float = 0.5  # of decompositions go to untried places, whatever the model says
+    filling_share: float = 0.5  # of decompositions go to untried places, whatever the model says
     basin: float = 0.15  # its radius, as the root mean square over the parameters
     front_size: int = 60  # molecules in a family, with several objectives
 

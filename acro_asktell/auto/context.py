@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from acro_asktell.auto.constants import Constants
+from acro_asktell.auto.gate import Gate, Taken
 from acro_asktell.auto.memory import Memory
-from acro_asktell.auto.novelty import Taken
 from acro_asktell.catalyst.evidence import Evidence, Mask
 from acro_asktell.catalyst.guard import Guard
 from acro_asktell.catalyst.models.features import Features
@@ -61,7 +61,7 @@ class Setup:
         )
 
 
-@stored("memory taken ledger told informed champion")
+@stored("memory taken ledger told informed outdated")
 @dataclass(slots=True)
 class Contents:
     memory: Memory
@@ -69,7 +69,7 @@ class Contents:
     ledger: Ledger = field(default_factory=Ledger)
     told: int = 0
     informed: int = 0  # results that count toward the end of the short run
-    champion: Product | None = None  # the best result so far
+    outdated: int = -1  # the id of the last result from before a parameter was added
 
 
 class Context:
@@ -89,6 +89,10 @@ class Context:
         """Points near the structures that the space and its rules allow."""
         points, region = self.space.canonical(self.filled(structures, rng)), self.setup.region
         return region.project(points, points[:0], rng) if region else points
+
+    @property
+    def gate(self) -> Gate:
+        return Gate(self.space, self.setup.region, self.contents.taken)
 
     def ranked(self) -> list[Molecule]:
         """The molecules, best first."""

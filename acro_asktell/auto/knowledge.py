@@ -41,7 +41,7 @@ class Knowledge:
         told = context.contents.memory.last()
         told = told.take(kept) if not (kept := self._informative(told)).all() else told
         outdated = self._outdated(told)
-        self._former = told.take(outdated)
+        self.former = told.take(outdated)
         self.told = self._with_limits(told.take(~outdated) if outdated.any() else told)
         self.forecasts = Forecasts(context, self.told)
 
@@ -87,7 +87,7 @@ class Knowledge:
 
     @property
     def sources(self) -> list[SourceModel]:
-        former = [self._library.former(self._former)] if self._former.count else []
+        former = [self._library.former(self.former)] if self.former.count else []
         return [*self._library.related, *former]
 
     @cached_property

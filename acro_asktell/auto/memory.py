@@ -16,23 +16,32 @@ from acro_asktell.storage.records import stored
 
 CAPACITY = 2048  # results; when it is reached, the older half is dropped
 CONSTRAINT_COLUMNS = 6  # each may need a model, so further constraints share the last one
-CONSTRAINTS, LOSSES = 2, 2 + CONSTRAINT_COLUMNS  # where these begin in a row
 
 
-@stored("rows objectives count constraints curves")
+@stored("table count constraints curves")
 @dataclass(slots=True)
 class Memory:
-    """A row for each result, in order. It holds the columns of `Evidence`, one after another."""
-
-    rows: Array
-    objectives: int
+    table: Evidence  # a row for each result, in order, and then blank ones
     count: int = 0
     constraints: int = 0  # columns in use
     curves: dict[int, Array] = field(default_factory=dict)  # outlines, by id, in the user's units
 
     @classmethod
     def empty(cls, size: int, objectives: int) -> Memory:
-        return cls(np.full((16, LOSSES + 2 * objectives + size), np.nan), objectives)
+        def blank(*width: int) -> Array:
+            return np.full((16, *width), np.nan)
+
+        return cls(
+            Evidence(
+                ids=blank(),
+                status=blank(),
+                constraints=blank(CONSTRAINT_COLUMNS),
+                losses=blank(objectives),
+                errors=blank(objectives),
+                points=blank(size),
+                costs=blank(),
+            )
+        )
 
     @property
     def is_full(self) -> bool:
@@ -42,39 +51,31 @@ class Memory:
         """Drop the older half, but for these rows."""
         kept = np.union1d(precious, np.arange(self.count - CAPACITY // 2, self.count))
         self.count = len(kept)
-        self.rows[: self.count], self.rows[self.count :] = self.rows[kept], np.nan
-        ids = set(self.rows[: self.count, 0].tolist())
+        for column in self.table:
+            column[: self.count], column[self.count :] = column[kept], np.nan
+        ids = set(self.table.ids[: self.count].tolist())
         self.curves = {id: curve for id, curve in self.curves.items() if id in ids}
 
     def add(self, product: Product, told: Observation, objectives: Objectives) -> None:
-        if self.count == len(self.rows):
-            self.rows = np.vstack([self.rows, np.full_like(self.rows, np.nan)])
-        row, errors = self.rows[self.count], LOSSES + self.objectives
-        row[0], row[1], row[LOSSES] = product.id, OK, product.loss
-        row[errors + self.objectives :] = product.structure
+        if self.count == self.table.count:
+            self.table = Evidence(*(np.concatenate([c, c * np.nan]) for c in self.table))
+        table, row = self.table, self.count
+        table.ids[row], table.points[row] = product.id, product.structure
+        table.status[row], table.costs[row] = OK, told.cost
+        table.losses[row] = objectives.losses(told.values) if objectives.count > 1 else product.loss
         if product.energy is None:
-            row[1] = STOPPED if told.basis == "stopped" else UNCOUNTED
+            table.status[row] = STOPPED if told.basis == "stopped" else UNCOUNTED
         if told.curve is not None:
             self.curves[product.id] = outline(told.curve)
-        if self.objectives > 1:
-            row[LOSSES:errors] = objectives.losses(told.values)
         if told.errors:
-            row[errors : errors + self.objectives] = told.errors
+            table.errors[row] = told.errors
         if told.constraints:
             limits = np.nan_to_num(told.constraints, nan=1e300, posinf=1e300, neginf=-1e300)
             used = min(len(limits), CONSTRAINT_COLUMNS)
-            row[CONSTRAINTS : CONSTRAINTS + used] = [*limits[: used - 1], limits[used - 1 :].max()]
+            table.constraints[row, :used] = [*limits[: used - 1], limits[used - 1 :].max()]
             self.constraints = max(self.constraints, used)
         self.count += 1
 
     def last(self, count: int = CAPACITY) -> Evidence:
-        rows = self.rows[max(self.count - count, 0) : self.count]
-        errors, points = LOSSES + self.objectives, LOSSES + 2 * self.objectives
-        return Evidence(
-            ids=rows[:, 0],
-            status=rows[:, 1],
-            constraints=rows[:, CONSTRAINTS : CONSTRAINTS + self.constraints],
-            losses=rows[:, LOSSES:errors],
-            errors=rows[:, errors:points],
-            points=rows[:, points:],
-        )
+        rows = self.table.take(slice(max(self.count - count, 0), self.count))
+        return rows._replace(constraints=rows.constraints[:, : self.constraints])

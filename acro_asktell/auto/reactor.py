@@ -9,23 +9,23 @@ import numpy as np
 
 from acro_asktell.auto.answers import Answers
 from acro_asktell.auto.context import Contents, Context, Setup
+from acro_asktell.auto.gate import Taken, point_key
 from acro_asktell.auto.knowledge import Knowledge, Library
 from acro_asktell.auto.long.rates import first_rates
 from acro_asktell.auto.long.regime import LongRun
 from acro_asktell.auto.long.schedule import first_epoch, handover
 from acro_asktell.auto.long.state import LongState
 from acro_asktell.auto.memory import Memory
-from acro_asktell.auto.novelty import Taken, any_free, any_points, is_used_up, point_key
 from acro_asktell.auto.short.regime import ShortRun
 from acro_asktell.auto.short.state import ShortState
 from acro_asktell.auto.stopping import Stopping
-from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.catalyst.evidence import OK, Evidence
 from acro_asktell.observations.curve import Curve
 from acro_asktell.observations.observation import Observation
 from acro_asktell.observations.source import representatives
 from acro_asktell.reactor.dice import RESERVE, generator
 from acro_asktell.reactor.ledger import Ledger
-from acro_asktell.reactor.protocol import NO_TICKET, PLAIN, Product, Request, Ticket
+from acro_asktell.reactor.protocol import PLAIN, Product, Request, Ticket
 from acro_asktell.space import Array
 from acro_asktell.storage.records import stored
 
@@ -62,7 +62,7 @@ class CatalysedReactor:
         context, self._state = self._context, state
         self._contents = context.contents = state.contents
         self._regime: LongRun | ShortRun = (
-            LongRun(context, state.long)
+            LongRun(context, state.long, self._know)
             if state.long
             else ShortRun(context, state.short, self._know)
         )
@@ -104,16 +104,15 @@ class CatalysedReactor:
 
     @property
     def exhausted(self) -> bool:
-        taken = self._contents.taken
-        return taken.repeating or is_used_up(self._space, self._setup.region, taken)
+        return self._contents.taken.repeating or self._context.gate.is_used_up()
 
     def propose(self, id: int, request: Request = PLAIN) -> tuple[Ticket, Array]:
         ticket, structure = self._regime.propose(id)
         if structure is None:  # every product was taken
             rng = generator(self._seed, id, RESERVE)
-            structure = any_free(self._space, self._setup.region, self._contents.taken, rng)
+            structure = self._context.gate.any_free(rng)
             if structure is None:
-                structure = any_points(self._space, self._setup.region, 1, rng)[0]
+                structure = self._context.gate.sample(1, rng)[0]
         structure = structure.copy()  # a view would keep all the other products alive
         self.expect(id, ticket, structure)
         return ticket, structure
@@ -127,7 +126,7 @@ class CatalysedReactor:
             self._state.long.forecasts.pop(id, None)
 
     def absorb(self, product: Product, told: Observation) -> None:
-        contents, champion = self._contents, self._contents.champion
+        contents = self._contents
         self._knowledge = self._stopping = self._answers = None
         self._take(product)
         if contents.memory.is_full:
@@ -139,11 +138,8 @@ class CatalysedReactor:
             contents.informed = 0
             if self._state.long:
                 self._start_afresh()
-        elif product.energy is not None:
-            if champion and self._is_outdated(champion, product):
-                return self._start_afresh()
-            if not champion or product.loss < champion.loss:
-                contents.champion = product
+        elif product.energy is not None and self._outdates_others(product):
+            return self._start_afresh()
         self._regime.absorb(product)
         if self._state.long is None and contents.informed >= self._handover:
             self._hand_over()
@@ -154,16 +150,22 @@ class CatalysedReactor:
         molecules = [] if self._state.long else list(self.ledger.molecules)[-8 * KEPT :]
         self._contents.memory.forget(np.union1d(best, np.flatnonzero(np.isin(told.ids, molecules))))
 
-    def _is_outdated(self, champion: Product, product: Product) -> bool:
+    def _outdates_others(self, product: Product) -> bool:
         """Whether this is the first result with a parameter that the user has added."""
-        if self._setup.objectives.count > 1 or not math.isnan(
-            champion.structure.dot(champion.structure)
-        ):
+        contents, memory = self._contents, self._contents.memory
+        if self._setup.objectives.count > 1:
             return False
-        gained = np.isnan(champion.structure) & ~np.isnan(product.structure)
-        if self._state.long and not (gained & ~self._context.conditional).any():
+        row = memory.count - 2
+        while row >= 0 and memory.table.status[row] != OK:
+            row -= 1
+        if row < 0 or not math.isnan((before := memory.table.points[row]).dot(before)):
             return False
-        return bool(gained.any()) and champion.id not in self._know().told.ids
+        gained = np.isnan(before) & ~np.isnan(product.structure)
+        if not (gained & ~self._context.conditional if self._state.long else gained).any():
+            return False
+        known, last = contents.outdated, int(self._know().former.ids.max(initial=-1))
+        contents.outdated = max(known, last)
+        return last > known
 
     def _start_afresh(self) -> None:
         """Go back to the short run, with a molecule at the best result of each family."""
@@ -172,10 +174,7 @@ class CatalysedReactor:
         told = told.take(told.order())
         _, firsts = np.unique(self._context.families.label(told.points), return_index=True)
         self._context.refound(told.take(firsts))
-        contents.informed, contents.champion = 0, None
-        for best in self._context.ranked()[:1]:
-            loss = best.potential
-            contents.champion = Product(best.id, NO_TICKET, best.structure, loss, loss)
+        contents.informed = 0
         self.state = AutoState(contents, ShortState(self._setup.constants.first_step))
 
     def _take(self, product: Product) -> None:
@@ -183,7 +182,7 @@ class CatalysedReactor:
         if (key := taken.let_go(product.id)) is None:
             key = point_key(self._space, product.structure)
         # Rounds follow the results and not the asks, so that a replay arrives at the same one.
-        if key in taken.told and is_used_up(self._space, self._setup.region, Taken(taken.told)):
+        if key in taken.told and self._context.gate._replace(taken=Taken(taken.told)).is_used_up():
             taken.told, taken.repeating = set(), True
         taken.told.add(key)
 

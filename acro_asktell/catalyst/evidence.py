@@ -24,6 +24,7 @@ class Evidence(NamedTuple):
     losses: Array  # a column for each objective; NaN after a failure
     errors: Array  # the losses' standard errors; NaN where unknown
     points: Array  # canonical structures
+    costs: Array  # NaN where unknown
 
     @classmethod
     def of(cls, points: Array, losses: Array) -> Evidence:
@@ -31,7 +32,7 @@ class Evidence(NamedTuple):
         count, losses = len(points), losses.reshape(len(points), -1)
         status = np.where(np.isnan(losses).any(1), UNCOUNTED, OK)
         ids = np.arange(count, dtype=float)
-        return cls(ids, status, np.empty((count, 0)), losses, losses * np.nan, points)
+        return cls(ids, status, np.empty((count, 0)), losses, losses * np.nan, points, ids * np.nan)
 
     @property
     def count(self) -> int:  # type: ignore[override]
@@ -78,6 +79,10 @@ class Evidence(NamedTuple):
         if self.losses.shape[1] == 1:
             return rows[[self.losses[rows, 0].argmin()]]
         return rows[on_front(self.losses[rows])]
+
+    def best(self) -> Evidence:
+        """The best so far: one row, or the front."""
+        return self.take(self.leaders())
 
     def order(self) -> Rows:
         """Rows from best to worst: feasible by first loss, infeasible by violation, failures."""

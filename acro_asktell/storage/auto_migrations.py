@@ -24,4 +24,13 @@ def auto_2(reactor: State) -> State:
 
 
 def auto_3(reactor: State) -> State:
-    return {**reactor, "short": {**reactor["short"], "fits": []}}
+    """The memory's columns part, and fits are dropped: the next ask makes them again."""
+    contents, memory = reactor["contents"], reactor["contents"]["memory"]
+    ends = np.cumsum([1, 1, 6, memory["objectives"], memory["objectives"]])
+    ids, status, constraints, losses, errors, points = np.split(memory["rows"], ends, axis=1)
+    table = [ids[:, 0], status[:, 0], constraints, losses, errors, points, ids[:, 0] * np.nan]
+    return {
+        **reactor,
+        "contents": {**contents, "memory": {**memory, "table": table}, "outdated": -1},
+        "short": {**reactor["short"], "fits": []},
+    }

@@ -43,7 +43,7 @@ def to_plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [to_plain(item) for item in value]
     if isinstance(value, dict):
-        return [[key, to_plain(item)] for key, item in value.items()]
+        return [[to_plain(key), to_plain(item)] for key, item in value.items()]
     if dataclasses.is_dataclass(value):
         names = _STORED_NAMES[type(value)]
         return {name: to_plain(getattr(value, field)) for field, name in names.items()}
@@ -82,7 +82,7 @@ def _build(kind: Any, data: Any) -> Any:
     if origin is set:
         return set(data.tolist())
     if origin is dict:
-        return {key: _build(inner[1], item) for key, item in data}
+        return {_build(inner[0], key): _build(inner[1], item) for key, item in data}
     if isinstance(data, np.ndarray):
         return data.copy()
     if names := _STORED_NAMES.get(kind):

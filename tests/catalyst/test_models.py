@@ -9,7 +9,7 @@ from acro_asktell.catalyst.models.failure import FailureModel
 from acro_asktell.catalyst.models.features import Features
 from acro_asktell.catalyst.models.objective import fit_objective
 from acro_asktell.catalyst.models.screening import screen
-from acro_asktell.catalyst.scores.improvement import worth_of_a_look
+from acro_asktell.catalyst.scores.improvement import noise_discount
 from acro_asktell.catalyst.scores.normal import log_cdf, log_improvement
 from acro_asktell.space import Space
 
@@ -108,5 +108,5 @@ def test_screening_finds_a_slope_and_a_bowl_among_many_parameters():
 
 
 def test_one_more_look_is_worth_less_the_better_a_point_is_known():
-    worth = np.exp(worth_of_a_look(gaussian.Normal(np.zeros(3), np.array([0, 0.75, 1e6])), 1.0))
+    worth = np.exp(noise_discount(gaussian.Normal(np.zeros(3), np.array([0, 0.75, 1e6])), 1.0))
     assert worth == pytest.approx([0, 0.2, 1], abs=1e-5)

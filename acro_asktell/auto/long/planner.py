@@ -46,11 +46,11 @@ class Planner:
         """Decomposition: a new population anywhere, or near what works if much of that fails."""
         space, contents, rng = self.context.space, self.context.contents, self.rng
         products = rng.random((self.constants.batch, space.size))
-        if contents.champion and space.unbounded.any():
-            centre = self.context.filled(contents.champion.structure, rng)
+        evidence = contents.memory.last()
+        if evidence.counted.any() and space.unbounded.any():
+            centre = self.context.filled(evidence.best().points[0], rng)
             wide = centre + (2 * products - 1) * np.maximum(np.abs(centre - 0.5), 0.5)
             products = np.where(space.unbounded, wide, products)
-        evidence = contents.memory.last()
         overdue = contents.told > self.state.epoch.start + self.state.epoch.size
         if overdue and not evidence.failed.all():
             starts = evidence.points[

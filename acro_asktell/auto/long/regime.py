@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from acro_asktell.auto.context import Context
+from acro_asktell.auto.knowledge import Knowledge
 from acro_asktell.auto.long.descent import WALK, Descent
 from acro_asktell.auto.long.planner import Planner
 from acro_asktell.auto.long.rates import first_rates
 from acro_asktell.auto.long.schedule import next_epoch
 from acro_asktell.auto.long.state import LongState, Planned
-from acro_asktell.auto.novelty import first_free
 from acro_asktell.reactor.dice import FILLER, generator
 from acro_asktell.reactor.ledger import Molecule
 from acro_asktell.reactor.protocol import (
@@ -27,9 +28,9 @@ ROUNDING, SAME_PLACE = 1e-14, 1e-13  # losses, and structures, that differ by le
 
 
 class LongRun:
-    def __init__(self, context: Context, state: LongState) -> None:
+    def __init__(self, context: Context, state: LongState, know: Callable[[], Knowledge]) -> None:
         self._context, self._space, self._contents = context, context.space, context.contents
-        self._state, self._constants = state, context.constants
+        self._state, self._constants, self._know = state, context.constants, know
 
     @property
     def step(self) -> float:
@@ -42,7 +43,7 @@ class LongRun:
     # What the reactions propose.
 
     def propose(self, id: int) -> tuple[Ticket, Array | None]:
-        state, taken = self._state, self._contents.taken
+        state, gate = self._state, self._context.gate
         for fresh in (False, True):
             if fresh:
                 rng = generator(self._context.seed, id)
@@ -50,7 +51,7 @@ class LongRun:
             while state.planned:
                 plan = state.planned.pop()
                 products = self._walk(plan, id) if plan.ticket.rates == WALK else plan.products
-                if (found := first_free(self._space, taken, products)) is not None:
+                if (found := gate.first(products)) is not None:
                     if plan.forecast is not None:
                         state.forecasts[id] = plan.forecast
                     return plan.ticket, found
@@ -125,10 +126,9 @@ class LongRun:
             state.verdicts = []
 
     def _frozen(self, ranked: list[Molecule]) -> bool:
-        champion = self._contents.champion
-        assert champion is not None
+        best = self._know().told.best().losses.item()
         low, high = ranked[0].potential, ranked[-1].potential
-        if high - low <= max(ROUNDING * abs(low), self._constants.hopeless * (low - champion.loss)):
+        if high - low <= max(ROUNDING * abs(low), self._constants.hopeless * (low - best)):
             return True
         ends = np.abs(ranked[0].structure - ranked[-1].structure)
         return not (ends > SAME_PLACE).any() or self._state.epoch.stalled(self._contents.told)

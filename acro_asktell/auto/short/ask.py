@@ -9,14 +9,15 @@ from itertools import islice
 import numpy as np
 
 from acro_asktell.auto.context import Context
-from acro_asktell.auto.novelty import Taken, first_free
-from acro_asktell.auto.short.acquisition import RULED_OUT, Acquisition, Request
+from acro_asktell.auto.short.models import Models, fit
 from acro_asktell.auto.short.moves import FamilyMoves
 from acro_asktell.auto.short.opening import favourites, former_bests
 from acro_asktell.auto.short.population import Population
 from acro_asktell.auto.short.reactions import Reaction, choose
-from acro_asktell.auto.short.state import ShortState
+from acro_asktell.auto.short.state import Fits, Scope, ShortState
+from acro_asktell.auto.short.terms import RULED_OUT, terms, total
 from acro_asktell.auto.short.turns import Turn, turns
+from acro_asktell.auto.short.window import Branch, window
 from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.catalyst.models.related import SourceModel, trusts
 from acro_asktell.catalyst.models.warp import scalarized
@@ -54,7 +55,7 @@ class Ask:
                 bests = former_bests(self._sources, begun % context.setup.objectives.count)
                 points = context.allowed(bests, self._rng)
                 points = favourites(self._sources, points, self._evidence, begun)
-                if (found := first_free(self._space, context.contents.taken, points)) is not None:
+                if (found := context.gate.first(points)) is not None:
                     return Ticket(INITIAL), found
         for turn in turns(context, self._evidence, self._pending, self._rng):
             ticket, found = self._take_turn(turn)
@@ -63,15 +64,15 @@ class Ask:
         return ticket, None
 
     def _take_turn(self, turn: Turn) -> tuple[Ticket, Array | None]:
-        context, evidence, taken = self._context, turn.evidence, self._context.contents.taken
+        context, evidence, repeat = self._context, turn.evidence, False
         moves, constants = FamilyMoves(context, turn.family, evidence, self._rng), self._constants
         known, ticket = np.vstack([evidence.points, turn.pending]), Ticket(INITIAL)
         if len(known) < (size := self._design_size(turn)):
             alone = len(context.families.members) == 1
             products = moves.design(self._id if alone else len(known), size, known)
         elif evidence.is_flat() or not turn.family.free.any():
-            products = moves.lonely(known)
-            taken = Taken() if context.setup.noisy and not turn.family.free.any() else taken
+            products = moves.space_filling(known)
+            repeat = context.setup.noisy and not turn.family.free.any()
         else:
             reaction = choose(context, turn, self._rng)
             ticket = reaction.ticket
@@ -79,12 +80,12 @@ class Ask:
                 reaction.kind == DECOMPOSITION
                 and not evidence.failed[-constants.caution_window :].any()
             )
-            if blind and self._rng.random() < constants.lonely_share:
-                products = moves.lonely(known)
+            if blind and self._rng.random() < constants.filling_share:
+                products = moves.space_filling(known)
             else:
                 products = self._react(turn, reaction, moves)
-                taken = Taken(held=taken.held) if context.setup.noisy else taken
-        return ticket, first_free(self._space, taken, products)
+                repeat = context.setup.noisy
+        return ticket, context.gate.first(products, repeat)
 
     def _design_size(self, turn: Turn) -> int:
         constants = self._constants
@@ -114,18 +115,24 @@ class Ask:
         if not constants.catalyst:
             return self._products(turn, reaction, moves, starts)
         with self._context.guard():
-            acquisition = self._acquisition(turn, reaction, starts[0])
-            repeats = acquisition.believed[: constants.refined]
+            models, repeats = self._models(turn, reaction, starts[0]), starts[:0]
+            if models.believed:
+                repeats = models.believed.points[models.believed.order()[: constants.refined]]
             starts = repeats if len(repeats) and not several else starts
             products = np.vstack([self._products(turn, reaction, moves, starts), repeats])
-
-            def score(points: Array) -> Array:
-                return acquisition(points) - RULED_OUT * self._is_crowded(points, turn, reaction)
-
+            exploration = constants.front_exploration if several else constants.exploration
+            if reaction.kind == DECOMPOSITION or turn.trailing:
+                exploration = constants.trailing_exploration
+            score = total(
+                [
+                    *terms(models, exploration),
+                    lambda p: -RULED_OUT * self._is_crowded(p, turn, reaction),
+                ]
+            )
             return self._refine(score, products, moves) if len(products) else products
         return self._products(turn, reaction, moves, starts)
 
-    def _acquisition(self, turn: Turn, reaction: Reaction, centre: Array) -> Acquisition:
+    def _models(self, turn: Turn, reaction: Reaction, centre: Array) -> Models:
         constants, evidence, sources = self._constants, reaction.evidence, self._sources
         roaming, several = reaction.kind == DECOMPOSITION, evidence.losses.shape[1] > 1
         local = (
@@ -138,19 +145,16 @@ class Ask:
             evidence, sources = scalarized(evidence, self._rng), []
             centre = evidence.points[evidence.order()[0]]
         elif evidence.count < self._evidence.count and not turn.trailing:
-            rivals = self._evidence.losses[self._evidence.leaders()]
-        exploration = constants.front_exploration if several else constants.exploration
-        if roaming or turn.trailing:
-            exploration = constants.trailing_exploration
-        request = Request(
-            evidence, turn.pending, sources, turn.family.free, centre, local, exploration, rivals
-        )
+            rivals = self._evidence.best().losses
+        branch = Branch(evidence, turn.pending, sources, turn.family.free, centre, rivals)
         scout = reaction.scouting and not roaming
-        view = f"{turn.position} {'scout' if scout else 'local' if local else 'whole'}"
-        starts = self._state.fits.pop(view, {})  # so that one which makes a model fail is dropped
-        acquisition = Acquisition(self._context.setup, request, starts)
-        self._state.fits[view] = starts | acquisition.fits
-        return acquisition
+        scope = Scope(turn.position, bool(local) and not scout, scout)
+        earlier = self._state.fits.pop(scope, Fits())  # so one that makes a model fail is dropped
+        first = earlier.objectives.get(0)
+        lengths = first.hyperparameters[:-2] if first else None
+        models = fit(window(self._context.setup, branch, lengths, local), earlier)
+        self._state.fits[scope] = models.fits(earlier)
+        return models
 
     def _products(self, turn: Turn, reaction: Reaction, moves: FamilyMoves, starts: Array) -> Array:
         constants, rng, count = self._constants, self._rng, self._context.setup.products

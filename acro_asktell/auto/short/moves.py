@@ -42,14 +42,14 @@ class FamilyMoves:
     def design(self, position: int, count: int, known: Array) -> Array:
         """One point of a Latin hypercube, and then some others in case it is taken."""
         if self._context.setup.region:
-            return self.lonely(known)
+            return self.space_filling(known)
         size, width = self._space.size, self._constants.design_width
         strata = generator(self._context.seed, 0, DESIGN).random((count, size)).argsort(0)
         point = (strata[position % count] + self._rng.random((1, size))) / count
         central = np.where(self._space.discrete, point, 0.5 + width * (point - 0.5))
         return np.vstack([self.finish(central), self.anywhere(self._constants.spread_tries)])
 
-    def lonely(self, known: Array) -> Array:
+    def space_filling(self, known: Array) -> Array:
         """Random points, the furthest from known ones first.
 
         A wall counts as a mirror a little further out, or corners would always win.
@@ -101,7 +101,7 @@ class FamilyMoves:
     def _bounds(self) -> tuple[Array, Array]:
         """How far out the best results lead on each unbounded axis, to either side."""
         evidence, constants = self._evidence, self._constants
-        best = evidence.points[evidence.leaders()]
+        best = evidence.best().points
         lead = np.nan_to_num(constants.unbounded_reach * (best - 0.5))
         slack = np.where(self._space.unbounded, constants.unbounded_slack, np.inf)
         return 0.5 + lead.min(0, initial=0) - slack, 0.5 + lead.max(0, initial=0) + slack

@@ -59,12 +59,13 @@ class Population:
         return success
 
     def _collide(self, molecule: Molecule, product: Product) -> None:
-        constants, idle, champion = self._constants, molecule.idle + 1, self._contents.champion
+        constants, idle = self._constants, molecule.idle + 1
         if product.energy is not None:
-            if champion and (gain := molecule.potential - product.energy) > 0:
+            if (gain := molecule.potential - product.energy) > 0:
                 told = self._contents.memory.last()
-                spread = quantile(told.losses[told.counted, 0], 0.5) - champion.loss
-                gap = max(molecule.potential - champion.loss, constants.least_gap * spread)
+                best = min(self._context.ranked()[0].potential, product.energy)
+                spread = quantile(told.losses[told.counted, 0], 0.5) - best
+                gap = max(molecule.potential - best, constants.least_gap * spread)
                 idle = 0 if gain > constants.real_gain * gap else idle
             self._context.collide(molecule, product)
         molecule.idle = idle

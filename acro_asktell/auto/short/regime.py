@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from acro_asktell.auto.context import Context
@@ -36,12 +37,11 @@ class ShortRun:
         return ask.propose()
 
     def absorb(self, product: Product) -> None:
-        constants, champion = self._context.constants, self._context.contents.champion
-        molecules = self._context.contents.ledger.find(product.ticket.parents[:1])
-        leading = (
-            molecules
-            and champion
-            and (champion is product or molecules[0].potential <= champion.loss)
+        constants, molecules = self._context.constants, self._context.ranked()
+        reactants = self._context.contents.ledger.find(product.ticket.parents[:1])
+        best = molecules[0].potential if molecules else math.inf
+        leading = reactants and (
+            reactants[0].potential <= best or (product.energy is not None and product.energy < best)
         )
         success = self._population.settle(product)
         if (

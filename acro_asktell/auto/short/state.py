@@ -3,13 +3,31 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from acro_asktell.catalyst.models.objective import Fit
 from acro_asktell.storage.records import stored
+
+
+class Scope(NamedTuple):
+    """What a set of models was fitted to."""
+
+    family: int
+    local: bool
+    scout: bool
+
+
+@stored("objectives constraints")
+@dataclass(frozen=True)
+class Fits:
+    """Where the models of one scope have got to, each by its column."""
+
+    objectives: dict[int, Fit] = field(default_factory=dict)
+    constraints: dict[int, Fit] = field(default_factory=dict)
 
 
 @stored("step fits")
 @dataclass(slots=True)
 class ShortState:
     step: float
-    fits: dict[str, dict[str, Fit]] = field(default_factory=dict)  # by view, and by model
+    fits: dict[Scope, Fits] = field(default_factory=dict)

@@ -69,7 +69,7 @@ def _ranks(evidence: Evidence, labels: Rows, count: int) -> Array:
         own = evidence.take((labels == family) & ~evidence.failed)
         own = own.take(~(own.constraints > 0).any(1))
         if own.count:
-            leaders[family] = own.losses[own.leaders()]
+            leaders[family] = own.best().losses
     if leaders:
         losses = np.vstack(list(leaders.values()))
         starts = np.cumsum([0, *map(len, leaders.values())])[:-1]

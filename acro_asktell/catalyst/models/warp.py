@@ -69,12 +69,12 @@ def quantile(values: Array, share: float) -> float:
     return float(ordered[below] + (position - below) * (ordered[above] - ordered[below]))
 
 
-def violations(evidence: Evidence) -> dict[str, Array]:
+def violations(evidence: Evidence) -> dict[int, Array]:
     """For each constraint that is ever violated: targets that are above 0 where it is."""
     found = {}
     for index, column in enumerate(evidence.constraints.T):
         if (column > 0).any():
             unit = quantile(np.abs(column[np.abs(column) > 0]), 0.75)
             reach = min(unit * SPREAD_LIMIT, 1e308)
-            found[f"constraint {index}"] = np.arcsinh(np.clip(column, -reach, reach) / unit)
+            found[index] = np.arcsinh(np.clip(column, -reach, reach) / unit)
     return found

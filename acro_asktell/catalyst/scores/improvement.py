@@ -22,7 +22,7 @@ def feasibility(prediction: Normal, limit: float = 0.0) -> Array:
     return log_cdf((limit - prediction.mean) / prediction.deviation)
 
 
-def worth_of_a_look(prediction: Normal, noise: float) -> Array:
+def noise_discount(prediction: Normal, noise: float) -> Array:
     """A well-known point gains little from one more noisy result (Huang and others, 2006)."""
     # log(1 - sqrt(noise / (noise + variance)))
     return np.asarray(np.log(1 - np.sqrt(noise / (noise + prediction.deviation**2)) + 1e-12))

@@ -1,4 +1,7 @@
-"""Never the same point twice, until a finite space is used up. Then another round of it begins."""
+"""The one gate that every candidate passes: bounds, rules, the pool, and repeats.
+
+No point comes twice until a finite space is used up. Then another round of it begins.
+"""
 
 from __future__ import annotations
 
@@ -67,39 +70,54 @@ class Taken:
         return key
 
 
-def first_free(space: Space, taken: Taken, structures: Array) -> Array | None:
-    """The first row that is not taken."""
-    if len(structures) and point_key(space, structures[0]) not in taken:
-        return np.asarray(structures[0])
-    keys = enumerate(point_keys(space, structures))
-    return next((structures[row] for row, key in keys if key not in taken), None)
+class Gate(NamedTuple):
+    space: Space
+    region: Region | None
+    taken: Taken
 
+    def first(self, structures: Array, repeat: bool = False) -> Array | None:
+        """The first row that may be proposed. With `repeat`, it may have been told before."""
+        if self.region and len(structures):
+            structures = structures[self.region.allows(structures)]
+        barred = self.taken.held if repeat else self.taken
+        for some in structures[:1], structures[1:]:  # the first usually passes
+            for structure, key in zip(some, point_keys(self.space, some), strict=True):
+                if key not in barred and self._is_inside(structure):
+                    return np.asarray(structure)
+        return None
 
-def any_free(
-    space: Space, region: Region | None, taken: Taken, rng: np.random.Generator
-) -> Array | None:
-    """Some point that is not taken, or None if there is none."""
-    found = first_free(space, taken, any_points(space, region, RANDOM_TRIES, rng))
-    if found is None:
-        count = len(taken.told) + len(taken.held) + 1
-        listing = region.listing() if region else space.canonical(_distinct(space, count, rng))
-        if listing is not None:
-            found = first_free(space, taken, rng.permutation(listing))
-    return found
+    def _is_inside(self, structure: Array) -> bool:
+        """Whether it lies within the bounds, and has a value for each active parameter."""
+        if (self.space.clip(structure) == structure).all():
+            return True
+        whole = self.space.clip(np.nan_to_num(structure))
+        return bool((np.isnan(self.space.codes(whole)) | (whole == structure)).all())
 
+    def any_free(self, rng: np.random.Generator) -> Array | None:
+        """Some point that is not taken, or None if there is none."""
+        space, region = self.space, self.region
+        found = self.first(self.sample(RANDOM_TRIES, rng))
+        if found is None:
+            count = len(self.taken.told) + len(self.taken.held) + 1
+            listing = region.listing() if region else space.canonical(_distinct(space, count, rng))
+            if listing is not None:
+                found = self.first(rng.permutation(listing))
+        return found
 
-def any_points(space: Space, region: Region | None, count: int, rng: np.random.Generator) -> Array:
-    return region.sample(count, rng) if region else space.canonical(rng.random((count, space.size)))
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        """Allowed points, whether taken or not."""
+        if self.region:
+            return self.region.sample(count, rng)
+        return self.space.canonical(rng.random((count, self.space.size)))
 
-
-def is_used_up(space: Space, region: Region | None, taken: Taken) -> bool:
-    count = len(taken.told) + len(taken.held)
-    if region is None:
-        rng = np.random.default_rng(0)
-        return count >= space.fewest_points and any_free(space, None, taken, rng) is None
-    if count < (region.size or 1) or (listing := region.listing()) is None:
-        return False
-    return count >= len(listing) and first_free(space, taken, listing) is None
+    def is_used_up(self) -> bool:
+        count, region = len(self.taken.told) + len(self.taken.held), self.region
+        if region is None:
+            fewest = self.space.fewest_points
+            return count >= fewest and self.any_free(np.random.default_rng(0)) is None
+        if count < (region.size or 1) or (listing := region.listing()) is None:
+            return False
+        return count >= len(listing) and self.first(listing) is None
 
 
 def _distinct(space: Space, count: int, rng: np.random.Generator) -> Array:
