@@ -64,6 +64,8 @@ def build_parser() -> argparse.ArgumentParser:
     _tell(command("correct", telling.tell, "replace results that were told wrongly"))
     option = command("abandon", commands.abandon, "give up open candidates").add_argument
     option("ids", metavar="ID", nargs="+", type=int, help="as ask gave it")
+    option("--cost", metavar="X", help="what each has cost so far")
+    option("--decimal", choices=MARKS, help="the decimal mark, where 1,234 leaves a doubt")
     option = command("status", status.status, "show what is told, best and open").add_argument
     option("--json", action="store_true", help="print one JSON object")
     export = command("export", commands.export, "write the history as a sheet")
@@ -88,6 +90,9 @@ def _new(parser: argparse.ArgumentParser) -> None:
     option("--maximize", action="store_true", help="higher values are better")
     option("--seed", metavar="N", type=int, help="makes the run repeatable")
     option("--budget", metavar="N", type=int, help="planned evaluations; it paces, never stops")
+    total = "what all evaluations may cost together, in seconds or your own unit; it never stops"
+    option("--cost-budget", metavar="X", help=total)
+    option("--warmup-steps", metavar="STEP", help="no learning curve is stopped before this step")
     option("--variant", default="auto", help="auto (default), or a published one such as ACRO/BP")
     goal = "such as yield=max, or cost=min:50 with a limit; repeat for more"
     option("--objective", metavar="NAME=GOAL", help=goal, **SEVERAL)
@@ -132,6 +137,11 @@ def _tell(parser: argparse.ArgumentParser) -> None:
     error = "of the value; for several objectives, repeat it, in order or as NAME=X"
     option("--standard-error", metavar="X", help=error, **SEVERAL)
     option("--constraint", metavar="X", help="feasible if 0 or less; repeat for more", **SEVERAL)
+    option("--cost", metavar="X", help="of the evaluation, in seconds or your own unit")
+    option("--metric", metavar="NAME=VALUE", help="kept, and not optimized; repeat it", **SEVERAL)
+    option("--reason", metavar="TEXT", help="why it failed")
+    option("--asked-at", metavar="TIME", help="such as 2025-03-31T14:05Z (default: at acro ask)")
+    option("--told-at", metavar="TIME", help="default: now")
     option("--decimal", choices=MARKS, help="the decimal mark, where 1,234 leaves a doubt")
     sheet = parser.add_argument_group("a sheet, in place of ID and VALUE")
     option = sheet.add_argument

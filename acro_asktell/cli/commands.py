@@ -9,7 +9,7 @@ from argparse import Namespace
 from acro_asktell.cli import output
 from acro_asktell.cli.destination import destination
 from acro_asktell.cli.numerals import MARKS
-from acro_asktell.cli.telling import changing
+from acro_asktell.cli.telling import changing, shell_cost
 from acro_asktell.optimizer import ACRO
 from acro_asktell.running.store import Store
 
@@ -25,6 +25,8 @@ def ask(args: Namespace) -> None:
             print(
                 f"acro: the space is used up; points repeat from id {repeats[0]}", file=sys.stderr
             )
+        if optimizer.cost_left == 0:
+            print("acro: the cost budget is spent", file=sys.stderr)
         if args.json or args.csv or args.out:
             out.write_candidates(optimizer, candidates)
         else:
@@ -32,9 +34,10 @@ def ask(args: Namespace) -> None:
 
 
 def abandon(args: Namespace) -> None:
+    cost = None if args.cost is None else shell_cost(args)
     with changing(args.file) as optimizer:
         for id in args.ids:
-            optimizer.abandon(id)
+            optimizer.abandon(id, cost=cost)
     print(f"Gave up {', '.join(map(str, args.ids))}. A late result would still count.")
 
 

@@ -10,6 +10,7 @@ Topic = Literal[
     "stated units",  # by parameter, from space.toml
     "parameter units",  # by parameter, from a sheet
     "objective units",  # by objective, from a sheet
+    "cost unit",  # under "cost", from a sheet
     "headings",  # by objective
     "labels",  # by id
     "related",  # file names, by position

@@ -89,7 +89,14 @@ def parameter_line(name: str, parameter: Parameter, unit: str | None) -> str:
 def record(result: Result) -> dict[str, Any]:
     values = {name: v if math.isfinite(v) else None for name, v in result.values.items()}
     first, *others = values.values()
-    error = result.standard_error
+    optional = {
+        "standard_error": result.standard_error,
+        "cost": result.cost,
+        "metrics": result.metrics or None,
+        "reason": result.reason,
+        "asked_at": result.asked_at,
+        "told_at": result.told_at,
+    }
     return {
         "id": result.id,
         "value": None if others else first,
@@ -98,7 +105,7 @@ def record(result: Result) -> dict[str, Any]:
         "reaction": result.reaction,
         "constraints": plain(result.constraints),
         **({} if list(values) == [UNNAMED] else {"values": values}),
-        **({} if error is None else {"standard_error": plain(error)}),
+        **{key: plain(item) for key, item in optional.items() if item is not None},
     }
 
 

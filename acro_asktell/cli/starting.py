@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from acro_asktell.campaign.related import MAX_RELATED
 from acro_asktell.cli import output, units
 from acro_asktell.cli.notes import recall, remember
-from acro_asktell.cli.numerals import MARKS
-from acro_asktell.cli.telling import shell_number, value_columns
+from acro_asktell.cli.numerals import MARKS, read_number
+from acro_asktell.cli.telling import shell_mark, shell_number, value_columns
 from acro_asktell.cli.text import fold, read_bytes
 from acro_asktell.observations.objectives import SIGNS, Declared
 from acro_asktell.optimizer import ACRO, campaign_of
@@ -46,6 +46,7 @@ def new(args: Namespace) -> None:
         noisy=args.noisy,
         rules=rules or None,
         pool=sources.pool(),
+        **_amounts(args),
     )
     campaign_of(optimizer).notes.update(campaign_of(draft).notes)
     remember(optimizer, "related", dict(enumerate(args.related)))
@@ -54,6 +55,19 @@ def new(args: Namespace) -> None:
     print(f"Created {args.file}, to {output.goal_text(optimizer)} with seed {optimizer.seed}:")
     for line in *_description(optimizer, stated), *sources.report:
         print(f"  {output.printable(line)}")
+
+
+def _amounts(args: Namespace) -> dict[str, Any]:
+    amounts = {}
+    for name, least in ("cost_budget", "above 0"), ("warmup_steps", "at least 0"):
+        if (text := getattr(args, name)) is not None:
+            option = "--" + name.replace("_", "-")
+            amounts[name] = number = float(
+                read_number(text.strip(), option, shell_mark(text, args))
+            )
+            if number < 0 or (not number and name == "cost_budget"):
+                raise ValueError(f"{option} must be {least}, got {text.strip()}")
+    return amounts
 
 
 def _objectives(args: Namespace, parameters: dict[str, Any]) -> Declared | None:
@@ -77,6 +91,10 @@ def _description(optimizer: ACRO, stated: dict[str, str]) -> Iterator[str]:
     for name, parameter in campaign_of(optimizer).space.parameters.items():
         yield output.parameter_line(name, parameter, stated.get(name))
     yield from (f"rule: {rule}" for rule in optimizer.rules)
+    if optimizer.cost_budget is not None:
+        yield f"cost budget: {optimizer.cost_budget:.15g}; tell each result with its --cost"
+    if optimizer.warmup_steps:
+        yield f"warm-up: no curve is stopped before step {optimizer.warmup_steps:.15g}"
     if optimizer.noisy:
         yield "noisy: a point may be asked for again"
     if pool := optimizer.pool:

@@ -12,10 +12,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from acro_asktell.campaign.insight import Recommendation
+from acro_asktell.cli import progress
 from acro_asktell.cli.notes import recall
 from acro_asktell.cli.output import LISTED, plain, point_line, record, values_text, word
 from acro_asktell.cli.standings import better_outside, front
 from acro_asktell.optimizer import ACRO, campaign_of
+
+NOTABLE = 0.05  # the least share of a parameter that is named
+NAMED = 5  # how many parameters are
+EXPLAINED = 3  # how many objectives get them, as each takes its time
 
 
 @dataclass
@@ -25,6 +30,7 @@ class Beliefs:
     recommended: list[Recommendation]
     gain: float | None
     trust: list[tuple[str, float | None]]  # by related study
+    importance: dict[str, dict[str, float]]  # by objective and parameter
 
 
 def status(args: Namespace) -> None:
@@ -39,7 +45,7 @@ def status(args: Namespace) -> None:
 def _beliefs(optimizer: ACRO) -> Beliefs:
     names, count = recall(optimizer, "related"), len(campaign_of(optimizer).options.related)
     studies = [names.get(i, f"study {i + 1}") for i in range(count)]
-    beliefs = Beliefs([], None, [(study, None) for study in studies])
+    beliefs = Beliefs([], None, [(study, None) for study in studies], {})
     with suppress(ValueError):
         beliefs.trust = list(zip(studies, optimizer.trust, strict=True))
     with suppress(ValueError):
@@ -47,6 +53,11 @@ def _beliefs(optimizer: ACRO) -> Beliefs:
         beliefs.recommended = advice if isinstance(advice, list) else [advice]
     with suppress(ValueError):
         beliefs.gain = optimizer.expected_gain()
+    campaign = campaign_of(optimizer)
+    for name in campaign.objectives.names[:EXPLAINED] if campaign.space.size > 1 else ():
+        with suppress(ValueError):
+            if any((shares := optimizer.importance(objective=name)).values()):
+                beliefs.importance[name] = shares
     return beliefs
 
 
@@ -54,6 +65,7 @@ def _record(optimizer: ACRO, beliefs: Beliefs) -> dict[str, Any]:
     leaders, several = front(optimizer), campaign_of(optimizer).objectives.count > 1
     statuses = Counter(result.status for result in optimizer.history)
     settings = "budget", "maximize", "seed", "variant", "objectives", "noisy"
+    further = "cost_budget", "cost_spent", "cost_left", "warmup_steps"
     return {
         "told": optimizer.told,
         "failed": statuses["failed"],
@@ -69,6 +81,14 @@ def _record(optimizer: ACRO, beliefs: Beliefs) -> dict[str, Any]:
         ],
         "expected_gain": beliefs.gain,
         "related": [{"name": name, "trust": trust} for name, trust in beliefs.trust],
+        **{name: getattr(optimizer, name) for name in further},
+        "open_seconds": [progress.age(candidate) for candidate in optimizer.open],
+        "failures": [
+            {"reason": reason, "ids": ids}
+            for reason, ids in progress.failures(optimizer.history).items()
+        ],
+        "limits_met": progress.limits_met(optimizer),
+        "importance": beliefs.importance,
     }
 
 
@@ -83,15 +103,24 @@ def _lines(optimizer: ACRO, beliefs: Beliefs) -> Iterator[str]:
     planned = f" of {optimizer.budget} planned" if optimizer.budget else ""
     stopped = f", {statuses['stopped']} stopped early" if statuses["stopped"] else ""
     yield f"told: {optimizer.told}{planned}, {statuses['failed']} failed{stopped}"
+    yield from progress.cost_lines(optimizer)
     several = campaign_of(optimizer).objectives.count > 1
     yield from (_front_lines if several else _best_lines)(optimizer, beliefs)
+    yield from progress.limit_lines(optimizer)
     for result in better_outside(optimizer)[:LISTED]:
         yield f"better, but outside the space: {values_text(result)} at {point_line(result)}"
     for name, trust in beliefs.trust:
         yield f"trust in {word(name)}: {'not known yet' if trust is None else f'{trust:.0%}'}"
+    for objective, shares in beliefs.importance.items():
+        if named := [f"{word(n)} {share:.0%}" for n, share in shares.items() if share >= NOTABLE]:
+            topic = f" for {word(objective)}" if several else ""
+            yield f"what matters{topic}: {', '.join(named[:NAMED])}"
+    if statuses["failed"]:
+        yield from progress.failure_lines(progress.failures(optimizer.history))
     waiting = optimizer.open
     yield f"open: {len(waiting) or 'none'}"
-    yield from _listed(list(map(point_line, waiting[: LISTED + 1])), "acro export --open")
+    shown = [point_line(one) + progress.age_text(one) for one in waiting[: LISTED + 1]]
+    yield from _listed(shown, "acro export --open")
 
 
 def _best_lines(optimizer: ACRO, beliefs: Beliefs) -> Iterator[str]:

@@ -12,6 +12,7 @@ from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.checks import unknown
 from acro_asktell.cli import output
 from acro_asktell.cli.numerals import COMMA, FAILED, MARKS, POINT, read_number, read_value
+from acro_asktell.cli.record import Record, amend, merged, read_cost, read_metric, read_moment
 from acro_asktell.cli.sheet.schema import Column, Schema
 from acro_asktell.cli.text import read_bytes
 from acro_asktell.optimizer import ACRO, campaign_of
@@ -24,30 +25,26 @@ SHEET_OPTIONS = ("encoding", "value_column", "tab", "trust", "outside", "own_ids
 
 def tell(args: Namespace) -> None:
     """Also `correct`, which takes the same arguments."""
+    record, further = _record(args), args.set or args.constraint or args.standard_error
     if args.csv is not None:
-        if args.id is not None or args.set or args.constraint or args.standard_error:
+        if args.id is not None or further or record:
             raise ValueError("give either an id and a value, or --csv")
         return _import(args)
-    if not args.value:
+    only_record = args.correct and args.id is not None and record and not further
+    if not args.value and not only_record:
         raise ValueError(f"give an id and a value (a number, or {FAILED}), or --csv SHEET")
     if any(getattr(args, name) for name in SHEET_OPTIONS):
         raise ValueError("the options for a sheet need --csv")
-    limits = [shell_number(text, "a constraint", args) for text in args.constraint]
     with changing(args.file) as optimizer:
-        value = _each_objective(optimizer, args.value, "value", args)
         known = optimizer.get(args.id)
-        details: dict[str, Any] = {"constraints": limits or None}
-        if args.standard_error:
-            errors = _each_objective(optimizer, args.standard_error, "standard error", args)
-            details["standard_error"] = errors
-        if args.set:
-            details["params"] = _as_run(optimizer, known, args)
         if not args.correct:
-            _tell(optimizer, known, value, details)
-        elif isinstance(known, Result):
-            optimizer.correct(args.id, value, **details)
-        else:
+            _tell(optimizer, known, _outcome(optimizer, known, args) | record)
+        elif not isinstance(known, Result):
             raise ValueError(f"candidate {args.id} has no result to correct; use acro tell")
+        elif args.value:
+            optimizer.correct(args.id, **_outcome(optimizer, known, args), **merged(known, record))
+        else:
+            amend(optimizer, known, record)
     result = optimizer.get(args.id)
     assert isinstance(result, Result)
     print(f"{'Corrected' if args.correct else 'Told'} {args.id}: {_standing(optimizer, result)}")
@@ -92,14 +89,45 @@ def _import(args: Namespace) -> None:
     print(output.printable(report))
 
 
-def _tell(optimizer: ACRO, known: Candidate | Result, value: Any, details: dict[str, Any]) -> None:
+def _outcome(optimizer: ACRO, known: Candidate | Result, args: Namespace) -> dict[str, Any]:
+    """Arguments of `ACRO.tell`."""
+    told = {
+        "value": _each_objective(optimizer, args.value, "value", args),
+        "constraints": [shell_number(t, "a constraint", args) for t in args.constraint] or None,
+    }
+    if errors := args.standard_error:
+        told["standard_error"] = _each_objective(optimizer, errors, "standard error", args)
+    if args.set:
+        told["params"] = _as_run(optimizer, known, args)
+    return told
+
+
+def _record(args: Namespace) -> Record:
+    record: Record = {} if args.cost is None else {"cost": shell_cost(args)}
+    for given in args.metric:
+        name, equals, text = given.partition("=")
+        if not (name and equals):
+            raise ValueError(f"--metric needs NAME=VALUE, got {given.strip()!r}")
+        if name in record.setdefault("metrics", {}):
+            raise ValueError(f"the metric {name} is given twice; remove one")
+        record["metrics"][name] = read_metric(text, shell_mark(text, args))
+    if args.reason is not None:
+        record["reason"] = args.reason.strip()
+    for name in "asked_at", "told_at":
+        if (text := getattr(args, name)) is not None:
+            record[name] = read_moment(text, "--" + name.replace("_", "-"))
+    return record
+
+
+def _tell(optimizer: ACRO, known: Candidate | Result, told: dict[str, Any]) -> None:
     try:
-        optimizer.tell(known.id, value, **details)
+        optimizer.tell(known.id, **told)
     except ValueError as error:
-        if isinstance(known, Result) and "different result" in str(error):
+        if isinstance(known, Result) and "already has a different" in str(error):
+            what = f"result, {output.values_text(known)}"
+            what = what if "a different result" in str(error)[:80] else "cost, metric or reason"
             raise ValueError(
-                f"candidate {known.id} already has a different result, "
-                f"{output.values_text(known)}; acro correct replaces it"
+                f"candidate {known.id} already has a different {what}; acro correct replaces it"
             ) from None
         raise
 
@@ -153,14 +181,20 @@ def _as_run(optimizer: ACRO, known: Candidate | Result, args: Namespace) -> AsRu
         if position in schema.spellings:
             values[position] = read_choice(schema, position, text, None)
         else:
-            values[position] = schema.number(position, read_number(text, name, _mark(text, args)))
+            values[position] = schema.number(
+                position, read_number(text, name, shell_mark(text, args))
+            )
     return AsRun(schema.space.params(values))
 
 
 def shell_number(text: str, what: str, args: Namespace) -> float:
-    return float(read_value(text.strip(), what, _mark(text, args)))
+    return float(read_value(text.strip(), what, shell_mark(text, args)))
 
 
-def _mark(text: str, args: Namespace) -> str | None:
+def shell_cost(args: Namespace) -> float:
+    return read_cost(args.cost.strip(), shell_mark(args.cost, args))
+
+
+def shell_mark(text: str, args: Namespace) -> str | None:
     """In a shell, a point is a decimal point."""
     return MARKS.get(args.decimal, None if COMMA in text else POINT)

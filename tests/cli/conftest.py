@@ -46,3 +46,13 @@ def acro(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def space_toml():
     return FIXTURES / "space_v1.toml"
+
+
+@pytest.fixture
+def quiet_optuna():
+    """Its log would pass for an error of the command's."""
+    optuna = pytest.importorskip("optuna")
+    before = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    yield optuna
+    optuna.logging.set_verbosity(before)

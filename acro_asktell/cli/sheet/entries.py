@@ -7,16 +7,18 @@ import re
 import reprlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
 
 from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.cli.numerals import FAILED, FAILURES, read_number, read_value, readings
+from acro_asktell.cli.record import Record
 from acro_asktell.cli.sheet.cells import Marks, read_parameter
 from acro_asktell.cli.sheet.clutter import is_pending, move_labels, skip_clutter
 from acro_asktell.cli.sheet.optuna_table import COMPLETE, take_states
 from acro_asktell.cli.sheet.quantities import drop_format_units, strip_units
+from acro_asktell.cli.sheet.records import Records
 from acro_asktell.cli.sheet.rounding import Pairs, Precision
 from acro_asktell.cli.sheet.schema import (
     CONSTRAINT,
@@ -30,6 +32,7 @@ from acro_asktell.cli.sheet.schema import (
     Schema,
 )
 from acro_asktell.cli.sheet.table import Hints, Row, read_table
+from acro_asktell.cli.sheet.words import read_text
 from acro_asktell.cli.text import Uncalculated, fold, is_workbook
 from acro_asktell.optimizer import ACRO
 from acro_asktell.reactor.protocol import FOREIGN
@@ -56,6 +59,7 @@ class Entry:
     status: str
     step: float  # where it was stopped
     label: str
+    record: Record = field(default_factory=dict)
     outside: str = ""  # why the point is not in the space
     unusable: bool = False  # whether that keeps it even from being an estimate
     past_bound: bool = False  # whether it is just past a bound, and counts as inside
@@ -97,7 +101,7 @@ class Reader:
     def __init__(
         self, optimizer: ACRO, data: bytes, hints: Hints, trust: Trust = None, own_ids: bool = False
     ) -> None:
-        self._optimizer, self._trust = optimizer, trust
+        self._optimizer, self._trust, self._mark = optimizer, trust, hints.mark
         self._told = {result.id: result for result in optimizer.history}
         self.schema = schema = Schema(optimizer, verbatim=is_workbook(data))
         self.table = table = read_table(data, schema, hints)
@@ -109,6 +113,7 @@ class Reader:
         for row in table.rows:
             self._clear_unused(row)
         self.new_units = strip_units(table, schema, self._known_number, self._told_values)
+        self.cost_unit = schema.cost_unit
         self.marks = Marks(table, schema, hints.mark)
         limits = [c for c in table.columns if isinstance(c, str) and c.startswith(CONSTRAINT)]
         self._constraints = sorted(limits, key=lambda column: (len(column), column))
@@ -133,6 +138,12 @@ class Reader:
         for entry in entries:
             with in_row(entry.row):
                 self._settle(entry, columns)
+        told = {entry.row for entry in entries}
+        rows = [row for row in self.table.rows if row.number in told]
+        records = Records(self.table, rows, self.schema, self._mark)
+        self.cost_unit = records.cost_unit
+        for entry in entries:
+            entry.record = records.by_row[entry.row]
         return entries
 
     def given(self, row: Row) -> dict[str, Decimal]:
@@ -209,7 +220,7 @@ class Reader:
                 self._check_measured(row)
         step = float(self._plain_number(row, STEP)) if status == "stopped" and STEP in cells else 0
         label = cells.get(LABEL, "")[:MAX_LABEL]
-        label = label if schema.verbatim else label.removeprefix("'")
+        label = read_text(label, schema.verbatim)
         errors = None if status == "stopped" else self._errors(row)
         return Entry(row.number, known, shown, asked, outcome, errors, limits, status, step, label)
 

@@ -13,14 +13,17 @@ import numpy as np
 from acro_asktell.campaign.candidate import Result
 from acro_asktell.cli import units
 from acro_asktell.cli.notes import Topic, recall, remember
+from acro_asktell.cli.record import amend, merged
 from acro_asktell.cli.sheet.entries import Entry, Reader, in_row
-from acro_asktell.cli.sheet.planning import ADDED, KNOWN, TOLD, ImportPlanner, Reading
-from acro_asktell.cli.sheet.schema import ID
+from acro_asktell.cli.sheet.planning import ADDED, CORRECTED, KNOWN, TOLD, ImportPlanner, Reading
+from acro_asktell.cli.sheet.records import differs
+from acro_asktell.cli.sheet.schema import COST, ID
 from acro_asktell.cli.standings import better_outside
 from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.space.space import AsRun
 
 LISTED = 10  # how many rows or columns a report names
+UNAMENDED = "already known, but with another cost, metric or reason, which acro correct takes"
 
 
 def import_sheet(optimizer: ACRO, data: bytes, reading: Reading) -> str:
@@ -30,19 +33,26 @@ def import_sheet(optimizer: ACRO, data: bytes, reading: Reading) -> str:
     applied: dict[int, Entry] = {}
     labels = {}
     for entry, action in ImportPlanner(optimizer, reader, reading).plan():
-        rows[action].append(entry.row)
         if action == KNOWN and entry.known:
             id = entry.known.id
+            if entry.record and differs(result := _result(optimizer, id), entry.record):
+                action = CORRECTED if reading.correct else UNAMENDED
+                if reading.correct:
+                    with in_row(entry.row):
+                        amend(optimizer, result, entry.record)
         else:
             with in_row(entry.row):
                 id = _apply(optimizer, entry)
             applied[id] = entry
+        rows[action].append(entry.row)
         if entry.label:
             labels[id] = entry.label
     for number, why in sorted(reader.waiting.items()):
         rows[why].append(number)
     remember(optimizer, "labels", labels | recall(optimizer, "labels"))
-    if applied or rows.get(KNOWN):  # a sheet that tells nothing binds no later one
+    if (
+        applied or rows.get(KNOWN) or rows.get(CORRECTED)
+    ):  # a sheet that tells nothing binds no later one
         _remember_columns(optimizer, reader, reading)
     counts = ", ".join(
         f"{len(numbers)} {action}" + ("" if action in (TOLD, KNOWN, ADDED) else _rows(numbers))
@@ -60,8 +70,9 @@ def remarks(reader: Reader) -> Iterator[str]:
     yield from table.remarks
     if reader.skipped:
         yield "skipped " + _listing(f"row {n} ({what})" for n, what in reader.skipped.items())
-    if reader.new_units:
-        yield "units: " + _listing(f"{schema.name(c)} in {u}" for c, u in reader.new_units.items())
+    cost = {COST: reader.cost_unit} if reader.cost_unit != schema.cost_unit else {}
+    if new := [*reader.new_units.items(), *cost.items()]:
+        yield "units: " + _listing(f"{schema.name(column)} in {unit}" for column, unit in new)
     if table.others:
         yield "ignored columns: " + _listing(map(repr, table.others.values()))
 
@@ -69,15 +80,16 @@ def remarks(reader: Reader) -> Iterator[str]:
 def _apply(optimizer: ACRO, entry: Entry) -> int:
     campaign = campaign_of(optimizer)
     params = AsRun(campaign.space.params(entry.values))
-    known = entry.known or optimizer.adopt(params, strict=False)
+    known = entry.known or optimizer.adopt(params, strict=False, asked_at=math.nan)
     value = _numbers(entry.outcome)
     limits = None if entry.constraints is None else list(map(float, entry.constraints))
     if entry.status == "stopped" and not isinstance(known, Result) and not entry.changed:
         reported = campaign.curves[known.id].steps[-1] if known.id in campaign.curves else 0
         optimizer.report(known, max(entry.step, reported), value)
-        optimizer.stop(known, constraints=limits)
+        optimizer.stop(known, constraints=limits, **entry.record)
         return known.id
     details: dict[str, Any] = {
+        **(merged(known, entry.record) if isinstance(known, Result) else entry.record),
         "constraints": limits,
         "params": params if entry.changed else None,
         "estimate": entry.status in ("estimate", "stopped"),  # neither may become the best
@@ -86,6 +98,12 @@ def _apply(optimizer: ACRO, entry: Entry) -> int:
         details["standard_error"] = _numbers(entry.errors)
     (optimizer.correct if isinstance(known, Result) else optimizer.tell)(known.id, value, **details)
     return known.id
+
+
+def _result(optimizer: ACRO, id: int) -> Result:
+    result = optimizer.get(id)
+    assert isinstance(result, Result)
+    return result
 
 
 def _numbers(cells: list[Decimal]) -> float | list[float]:
@@ -97,6 +115,8 @@ def _remember_columns(optimizer: ACRO, reader: Reader, reading: Reading) -> None
     for column, unit in reader.new_units.items():
         topic: Topic = "parameter units" if isinstance(column, int) else "objective units"
         remember(optimizer, topic, {schema.name(column): unit})
+    if reader.cost_unit:
+        remember(optimizer, "cost unit", {COST: reader.cost_unit})
     for column in schema.values:
         heading = reader.table.columns[column]
         remarked = any(map(units.is_remark, units.split_heading(heading)[1]))

@@ -33,6 +33,11 @@ def strip_units(
     return {c: unit for c, unit in found.items() if unit and not schema.units[c]}
 
 
+def strip_unit(table: Table, schema: Schema, column: Column, unit: str) -> str:
+    """For one column, of which the campaign knows at most its `unit`. Returns that, or the new."""
+    return _Column(table, schema, column, unit).strip(lambda *_: None, [])
+
+
 def drop_format_units(table: Table, schema: Schema) -> None:
     """Where a column has no unit, as an id or a constraint has none, a format is decoration."""
     for row in table.rows if schema.verbatim else ():

@@ -15,12 +15,15 @@ from acro_asktell.cli.sheet.words import (
     as_word,
     protect,
     spellings,
+    write_text,
 )
 from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.space import Categorical
 
 ID, VALUE, STATUS, REACTION, CONSTRAINT = "id", "value", "status", "reaction", "constraint"
 ERROR, LABEL, FRONT, STEP = "standard error", "label", "front", "last step"
+COST, REASON, ASKED, TOLD = "cost", "reason", "asked at", "told at"
+METRICS = "metrics."  # and the name
 
 Column = int | str  # a parameter's position, or one of the names above, numbered if need be
 
@@ -52,6 +55,8 @@ class Schema:
             for column, name in zip(self.values, self.objectives, strict=True)
             if name in remembered
         }
+        self.budgeted = optimizer.cost_budget is not None
+        self.cost_unit = recall(optimizer, "cost unit").get(COST, "")
 
     def _name_columns(self) -> None:
         """A parameter's heading gives way to id and value, and any other to a parameter's."""
@@ -89,13 +94,30 @@ class Schema:
                 self.units[column] = known.get(name, in_name)
 
     def heading(self, column: Column) -> str:
+        if column in (COST, REASON, ASKED, TOLD):
+            return self._record_headings[column]
+        if isinstance(column, str) and column.startswith(METRICS):
+            return write_text(self._free(column), self.verbatim)
         return self.headings.get(column) or self._free(str(column))
+
+    @cached_property
+    def _record_headings(self) -> dict[Column, str]:
+        """They also give way to a name such as `cost (USD)`, which a bare `cost` stands for."""
+        others = [*self.headings.values(), *self.remembered.values()]
+        stems = {as_heading(units.split_heading(heading)[0]) for heading in others}
+        headings: dict[Column, str] = {}
+        for column in COST, REASON, ASKED, TOLD:
+            headings[column] = column
+            while as_heading(headings[column]) in stems:
+                headings[column] = "acro." + headings[column]
+        return headings
 
     def heading_with_unit(self, column: Column) -> str:
         """As it is written, so that whoever fills the sheet in sees the unit."""
         heading = self.heading(column)
         measured = dict(zip(self.errors, self.values, strict=True)).get(str(column), column)
-        if not (unit := self.units.get(measured, "")) or not units.fits_heading(unit):
+        unit = self.cost_unit if column == COST else self.units.get(measured, "")
+        if not unit or not units.fits_heading(unit):
             return heading
         if isinstance(column, str) and (remembered := self.remembered.get(column)):
             stem, tags = units.split_heading(remembered)

@@ -71,6 +71,7 @@ class HeaderRow(NamedTuple):
 
 @dataclass
 class Table:
+    header: int  # its row
     separator: str
     columns: dict[Column, str]  # with their headings in the sheet
     units: list[tuple[int, Column, str]]  # in which row a column is said to have which
@@ -284,6 +285,7 @@ def _table(header: HeaderRow, lines: Lines, hints: Hints) -> Table:
         for n, cells in kept
     ]
     return Table(
+        header.line + 1,
         header.separator,
         {column: header.cells[place] for place, column in used.items()},
         [(header.line + 1, column, match.unit) for column, match in matches.items() if match.unit],

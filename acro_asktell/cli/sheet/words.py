@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from acro_asktell.cli.numerals import readings
@@ -13,6 +14,7 @@ from acro_asktell.cli.units import PERCENT, split_quantity
 
 # Where a formula could begin. A sheet opened with another separator is split at ; and , too.
 _FORMULA = re.compile(r"""(^|[;,])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
+_GUARD = re.compile(r"""^'|(?<=[;,])'(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")  # against one
 _DATE = re.compile(r"\d+[-/:]\d")  # a spreadsheet would turn 1/2 or 1:2 into a date or a time
 
 
@@ -21,6 +23,23 @@ def protect(text: str) -> str:
     text = _visible(text)
     text = "'" + text if text.startswith("'") or _DATE.match(text) else text
     return _FORMULA.sub(r"\1'", text)
+
+
+def write_text(text: str, verbatim: bool, quote: bool = False) -> str:
+    """Free text as a cell from which `read_text` gets it back."""
+    guard = _visible if verbatim else protect
+    if not quote and read_text(guard(text), verbatim) == text and not text.startswith('"'):
+        return guard(text)
+    quoted = _quoted(text)
+    return quoted if verbatim else protect(quoted.replace("'", "\\u0027"))
+
+
+def read_text(cell: str, verbatim: bool) -> str:
+    text = str(cell) if verbatim else _GUARD.sub("", cell)
+    if text.startswith('"'):
+        with suppress(ValueError):
+            return str(json.loads(text))
+    return text
 
 
 def spellings(choices: Sequence[Any], verbatim: bool) -> list[str]:

@@ -10,18 +10,24 @@ from typing import BinaryIO, NamedTuple, TextIO
 from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.cli.notes import recall
 from acro_asktell.cli.numerals import COMMA, FAILED, POINT
+from acro_asktell.cli.record import is_plain_text, moment_text
 from acro_asktell.cli.sheet.schema import (
+    ASKED,
     CONSTRAINT,
+    COST,
     FRONT,
     ID,
     LABEL,
+    METRICS,
     REACTION,
+    REASON,
     STATUS,
     STEP,
+    TOLD,
     Column,
     Schema,
 )
-from acro_asktell.cli.sheet.words import spellings
+from acro_asktell.cli.sheet.words import write_text
 from acro_asktell.optimizer import ACRO
 
 MAX_DIGITS = 15  # that a spreadsheet keeps of a number
@@ -39,6 +45,7 @@ def candidates_sheet(optimizer: ACRO, schema: Schema, candidates: Iterable[Candi
     """A sheet to fill in."""
     errors = schema.errors if optimizer.noisy else []
     columns: list[Column] = [ID, *range(schema.space.size), *schema.values, *errors]
+    columns += [COST] if schema.budgeted or schema.cost_unit else []
     return Sheet(schema, columns, list(map(_point, candidates)))
 
 
@@ -60,11 +67,14 @@ def results_sheet(optimizer: ACRO, schema: Schema) -> Sheet:
         if result.status == "stopped" and (curve := result.curve):
             row[STEP] = curve[-1][0]
         if result.id in labels:
-            [row[LABEL]] = spellings([labels[result.id]], schema.verbatim)
-        rows.append(row)
+            row[LABEL] = write_text(labels[result.id], schema.verbatim)
+        rows.append(row | _record(result, schema))
     columns: list[Column] = [ID, *range(schema.space.size), *schema.values, STATUS, REACTION]
     columns += [f"{CONSTRAINT} {i + 1}" for i in range(count)]
-    columns += [c for c in (*schema.errors, FRONT, STEP, LABEL) if any(c in row for row in rows)]
+    filled = dict.fromkeys(column for row in rows for column in row)
+    columns += [c for c in (*schema.errors, FRONT, STEP, LABEL, COST, REASON) if c in filled]
+    columns += [c for c in filled if isinstance(c, str) and c.startswith(METRICS)]
+    columns += [c for c in (ASKED, TOLD) if c in filled]
     return Sheet(schema, columns, rows)
 
 
@@ -112,6 +122,19 @@ def write_xlsx(file: BinaryIO, sheet: Sheet) -> None:
 
 def _point(point: Candidate | Result) -> dict[Column, Cell]:
     return {ID: point.id, **dict(enumerate(point_of(point).values()))}
+
+
+def _record(result: Result, schema: Schema) -> dict[Column, Cell]:
+    cells: dict[Column, Cell] = {COST: result.cost}
+    if result.reason:
+        cells[REASON] = write_text(result.reason, schema.verbatim)
+    for name, metric in result.metrics.items():
+        if isinstance(metric, str):
+            metric = write_text(metric, schema.verbatim, quote=not is_plain_text(metric))
+        cells[METRICS + name] = str(metric) if isinstance(metric, bool) else metric
+    for column, seconds in (ASKED, result.asked_at), (TOLD, result.told_at):
+        cells[column] = None if seconds is None else moment_text(seconds)
+    return {column: cell for column, cell in cells.items() if cell is not None}
 
 
 def _cells(

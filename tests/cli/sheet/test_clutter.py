@@ -59,7 +59,7 @@ def test_a_header_may_take_two_rows(lab):
 def test_a_laboratorys_own_ids_are_kept_as_labels(acro, lab):
     assert "'ID' is read as labels" in lab.tell(f"ID,{HEAD}EXP-014,30,Pd,62\n=B1,45,Ni,3")
     exported = acro("export run.acro")
-    assert [line.split(",")[-1] for line in exported.split()] == ["label", "EXP-014", "'=B1"]
+    assert [line.split(",")[-2] for line in exported.splitlines()] == ["label", "EXP-014", "'=B1"]
     assert lab.tell(exported) == "0 told, 2 already known\n"
     assert json.loads(acro("export run.acro --json").splitlines()[1])["label"] == "=B1"
 

@@ -10,6 +10,7 @@ from acro_asktell import Categorical, Float
 
 optuna = pytest.importorskip("optuna")
 xlsxwriter = pytest.importorskip("xlsxwriter")
+pytestmark = pytest.mark.usefixtures("quiet_optuna")
 
 TELL = "tell run.acro --csv book.xlsx"
 HEAD = ["time", "catalyst", "value"]
