@@ -17,6 +17,10 @@ def read_losses(losses: Any) -> list[float]:
     ]
 
 
+def has_failed(candidate: Any) -> bool:
+    return not all(map(math.isfinite, read_losses(candidate.losses)))
+
+
 def fitted(losses: list[float], count: int) -> Any:
     """A value for a core with this many objectives. Those that are missing are NaN."""
     padded = [*losses, *[math.nan] * count][:count]

@@ -5,6 +5,9 @@ import nevergrad as ng
 import numpy as np
 import pytest
 
+from acro_nevergrad.flat_space import FlatSpace
+from acro_nevergrad.pieces import Pieces
+
 p = ng.p
 CENTRE, RADIUS = np.array([3.0, -2.0]), np.sqrt(1 / np.pi)  # a disc of 1% of the box
 
@@ -124,3 +127,42 @@ def test_a_cheap_constraint_may_rely_on_those_that_are_checked_before_it(nested,
     space.register_cheap_constraint(logarithm_below_one)
     values = drive(seeded(space, 25), lambda x: norm(x["x"] if nested else x), 25)
     assert all(0 < (x["x"] if nested else x)[0] <= math.e for x in values)
+
+
+SLABS = np.array([-3.7, 0.0, 4.1])
+
+
+def in_a_slab(x):
+    return float(0.3 - abs(x[0] - SLABS).min())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_best_of_three_separate_slabs_is_found(seed, seeded):
+    best = SLABS[2 * (seed % 2)]
+    optimizer = seeded(box(), 8, seed=seed)
+    optimizer.parametrization.register_cheap_constraint(in_a_slab)
+    found = optimizer.minimize(lambda x: float(abs(x[0] - best) > 1) + x[1] ** 2).value
+    assert abs(found[0] - best) <= 0.3
+
+
+def test_a_convex_region_costs_no_visit():
+    space = box()
+    space.register_cheap_constraint(inside)
+    pieces = Pieces(FlatSpace(space), 0)
+    assert pieces.visits(0, None) == pieces.visits(1, CENTRE) == []
+
+
+def off_the_middle(value):
+    return abs(value["n"]) > 3
+
+
+def test_visits_go_with_choices_and_whole_numbers_and_across_a_dump(seeded, drive):
+    option = p.Dict(inner=p.Log(lower=0.1, upper=9))
+    whole = p.Scalar(init=5, lower=-9, upper=9).set_integer_casting()
+    space = p.Dict(n=whole, kind=p.Choice(["plain", option]), free=p.Scalar())
+    space.register_cheap_constraint(off_the_middle)
+    optimizer = seeded(space)
+    drive(optimizer, lambda value: value["free"] ** 2, 5)
+    twin = pickle.loads(pickle.dumps(optimizer))
+    runs = [drive(each, lambda value: value["free"] ** 2, 9) for each in (optimizer, twin)]
+    assert runs[0] == runs[1] and {value["n"] > 0 for value in runs[0]} == {True, False}
