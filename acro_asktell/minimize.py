@@ -22,7 +22,7 @@ from acro_asktell.space import SpaceLike
 def minimize(
     objective: Callable[[Any], Any],
     space: SpaceLike,
-    budget: int,
+    budget: int | None = None,
     seed: int | None = None,
     variant: str = "auto",
     *,
@@ -33,6 +33,7 @@ def minimize(
     noisy: bool = False,
     rules: Sequence[str] | None = None,
     pool: Sequence[Any] | None = None,
+    cost_budget: float | None = None,
     warmup_steps: float = 0,
     x0: Any = None,
     workers: int | None = None,
@@ -44,22 +45,25 @@ def minimize(
     callback: Callable[[Result], Any] | None = None,
     catch: type[Exception] | Sequence[type[Exception]] = (),
 ) -> Outcome:
-    """Evaluate `objective` until there are `budget` results, or a finite space is used up.
+    """Evaluate `objective` until a budget, the time or a finite space is used up.
 
     Arguments that are not below are `ACRO`'s. With `noisy`, a finite space is never used up.
 
     Args:
         objective: Gets an array for a box, and otherwise a dict. Returns a number, NaN for a
             failure, or {"value": number, "constraints": numbers that must be 0 or less,
-            "standard_error": number}. With `objectives`, a dict by name or a sequence takes the
-            number's place. A generator yields its learning curve, and is stopped early if it is
-            hopeless; its value is what it returns, or else what it yielded last.
+            "standard_error": number, "cost": number, "reason": text}, in which further keys are
+            metrics. Without a cost, its seconds are measured. With `objectives`, a dict by name
+            or a sequence takes the number's place. A generator yields its learning curve, and is
+            stopped early if it is hopeless; its value is what it returns, or else yielded last.
         x0: A first guess, or a list of them, to be evaluated before anything else.
         workers: How many evaluations run at once: in threads, unless there is an executor.
         executor: A `concurrent.futures` executor or a Dask client. It is left running.
         checkpoint: A file that gets each result at once. If it exists, the run resumes from it.
         progress: Whether to show a bar. By default there is one in a terminal.
-        time_limit: Seconds after which no evaluation begins.
+        time_limit: Seconds after which no evaluation begins. Without a `budget`, or with a
+            `cost_budget`, the search plans for them, and weighs what each point will cost.
+        cost_budget: The sum of costs after which no evaluation begins. It replaces a checkpoint's.
         target: A value that is good enough, where there is one objective.
         callback: Gets each `Result`. Returning True stops the run.
         catch: Exceptions that mean a failed evaluation. Any other stops the run, leaves its
@@ -69,8 +73,10 @@ def minimize(
     too, and returns the results so far; a second Ctrl-C ends the wait.
     """
     # Here, so that `import acro_asktell` stays quick.
+    from acro_asktell.running.batches import BatchingStore
     from acro_asktell.running.evaluation import Evaluation
-    from acro_asktell.running.loop import Limits, Loop
+    from acro_asktell.running.limits import Limits
+    from acro_asktell.running.loop import Loop
     from acro_asktell.running.resuming import resume
     from acro_asktell.running.store import Store
     from acro_asktell.running.workers import Workers
@@ -81,14 +87,18 @@ def minimize(
         raise TypeError(f"objective must be a function, got {objective!r}")
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function, got {callback!r}")
+    if budget is None and time_limit is None and cost_budget is None:
+        raise TypeError("say when to stop: pass budget= (evaluations), time_limit= or cost_budget=")
     limits = Limits(
-        whole(budget, "budget", 1),
-        math.inf if time_limit is None else began + _real(time_limit, "time_limit", least=0),
+        None if budget is None else whole(budget, "budget", 1),
+        math.inf if time_limit is None else _real(time_limit, "time_limit", least=0),
         None if target is None else _real(target, "target"),
         callback,
+        began,
     )
     shown = _on_a_terminal() if progress is None else flag(progress, "progress")
-    store = None if checkpoint is None else Store(_anchored(checkpoint))
+    kind = Store if budget is not None and cost_budget is None else BatchingStore
+    store = None if checkpoint is None else kind(_anchored(checkpoint))
     resuming = store is not None and is_taken(store.path)
     optimizer = ACRO(
         space,
@@ -102,6 +112,7 @@ def minimize(
         noisy=noisy,
         rules=rules,
         pool=pool,
+        cost_budget=cost_budget,
         warmup_steps=warmup_steps,
     )
     goals = campaign_of(optimizer).objectives
@@ -119,10 +130,13 @@ def minimize(
     if store and (resuming or not store.create(optimizer, fill_empty=True)):
         count = len(related) if isinstance(related, list | tuple) else None
         optimizer = resume(store.path, optimizer, seed is not None, count)
-        if guesses:
+        if guesses or cost_budget not in (None, optimizer.cost_budget):
             with store.edit() as optimizer:
+                optimizer.cost_budget = cost_budget or optimizer.cost_budget
                 for guess in campaign_of(optimizer).untried(guesses):
                     optimizer.enqueue(guess)
+    if limits.is_timed(optimizer):
+        evaluation.last_step = time.time() + limits.deadline - time.monotonic()
     return Loop(optimizer, store, evaluators, limits, shown).run()
 
 

@@ -439,6 +439,8 @@ class ACRO:
     def __repr__(self) -> str:
         front, several = self.front, self._campaign.objectives.count > 1
         best = f"front of {len(front)}" if several else f"best {front[0].value if front else None}"
+        if unmet := self._campaign.unmet_limits():
+            best += f", {unmet}"
         return f"<ACRO {self.variant}: {self.told} told, {len(self.open)} open, {best}>"
 
     # What the models believe. Asking changes nothing about later candidates.

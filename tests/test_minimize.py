@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import re
 import subprocess
 import sys
 import time
@@ -162,11 +163,6 @@ def test_it_stops_when_a_finite_space_is_used_up(workers):
     assert minimize(lambda p: 1, space, 6, workers=workers).stopped == "budget"
 
 
-def test_a_reply_that_cannot_be_read_is_quoted_so_that_its_value_is_not_lost():
-    with pytest.raises(ValueError, match=r"0\.123.*unknown key 'accuracy'"):
-        minimize(lambda _: {"value": 0.123, "accuracy": 0.9}, BOX, 3)
-
-
 def test_several_objectives_give_a_front_and_no_one_best(capsys):
     objectives = {"left": "min", "right": "max"}
     outcome = minimize(
@@ -215,3 +211,27 @@ def test_no_evaluation_breaks_a_rule_and_a_pool_is_used_up(tmp_path):
     assert sorted(r.x.tolist() for r in pooled.history) == pool and pooled.stopped == "exhausted"
     with pytest.raises(ValueError, match="another pool, of 3 rows"):
         minimize(sphere, BOX, 9, pool=pool[:2], checkpoint=path)
+
+
+@pytest.mark.parametrize(
+    ("limits", "said"),
+    [
+        ((-5, 0), "no result meets the limit a <= -5 (the nearest is 0)"),
+        ((0.25, 0.75), "no result meets all the limits at once"),
+        ((1, 1), ""),
+    ],
+)
+def test_it_says_when_nothing_meets_the_limits(limits, said, caplog):
+    objectives = {"a": ("min", limits[0]), "b": ("max", limits[1])}
+    outcome = minimize(lambda x: [x[0], x[0]], [(0, 1)], 2, x0=[[0], [1]], objectives=objectives)
+    for text in caplog.text, repr(outcome), repr(outcome.optimizer):
+        assert said in text and ("no result meets" in text) == bool(said)
+
+
+def test_an_optuna_study_as_related_is_refused_with_the_line_that_converts_it():
+    study = pytest.importorskip("optuna").create_study()
+    study.optimize(lambda trial: trial.suggest_float("x", 0, 1), n_trials=3)
+    with pytest.raises(TypeError, match="this is an Optuna study") as caught:
+        minimize(pytest.fail, {"x": (0, 1)}, 1, related=[study])
+    pairs = eval(re.search(r"\[\(.*'\]", str(caught.value))[0])
+    assert minimize(lambda p: p["x"], {"x": (0, 1)}, 1, related=[pairs]).nfev == 1

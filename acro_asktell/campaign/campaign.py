@@ -33,7 +33,9 @@ class Campaign:
         self.abandoned: dict[int, Point] = {}
         self.curves: dict[int, Curve] = {}  # of the candidates that have no result
         self.guesses: list[Values] = []
-        self.notes: dict[str, Any] = {}  # plain data that the command line keeps with a campaign
+        self.notes: dict[
+            str, Any
+        ] = {}  # plain data that the command line and minimize keep with a campaign
         self.spending = Spending()
         self.next_id = self.told = 0
 
@@ -130,6 +132,23 @@ class Campaign:
         self.told += 1
         self.spending.add(point, told.cost)
         self.reactor.absorb(Product(id, point.ticket, point.structure, loss, energy), told)
+
+    def unmet_limits(self) -> str | None:
+        """A plain statement, if there are feasible results and none is within every limit."""
+        goals = self.objectives
+        losses = np.array([goals.losses(told.values) for _, told in self.front.entries])
+        if not len(losses) or (losses <= goals.limits).all(1).any():
+            return None
+        missed = [
+            f"{name} {'<=' if sign > 0 else '>='} {sign * limit:g} (the nearest is {sign * best:g})"
+            for name, sign, limit, best in zip(
+                goals.names, goals.signs, goals.limits, losses.min(0), strict=True
+            )
+            if best > limit
+        ]
+        return "no result meets " + (
+            "the limit " + ", or ".join(missed) if missed else "all the limits at once"
+        )
 
     def retell(self, entries: Iterable[Entry]) -> Iterator[None]:
         """Take in results from another campaign, pausing after each."""

@@ -48,6 +48,12 @@ def read_related(
 
 
 def _of_pairs(pairs: Any, objectives: Objectives) -> Results:
+    if hasattr(pairs, "get_trials"):
+        raise TypeError(
+            "this is an Optuna study; pass its results, "
+            "[(t.params, t.value) for t in study.trials if t.state.name == 'COMPLETE'], "
+            "with t.values for several objectives, and -t.value if its direction is the opposite"
+        )
     if not isinstance(pairs, Sequence) or not all(
         isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs
     ):

@@ -26,6 +26,7 @@ class Interrupts:
     def __init__(self) -> None:
         self.count = 0  # of Ctrl-C
         self.exit: SystemExit | None = None  # if a handler has called sys.exit
+        self.exits = 0  # how often
         self.latest = -float("inf")  # when either came, by time.monotonic()
         self._allowed = self._active = False
         self._handlers: dict[int, Any] = {}
@@ -92,4 +93,21 @@ class Interrupts:
             self._handlers[number](number, frame)
         except SystemExit as exit:  # noted, as the objective may swallow it
             self.exit, self.latest = self.exit or exit, time.monotonic()
+            self.exits += 1
             raise
+
+    @classmethod
+    def shield_worker(cls) -> None:
+        """Have a worker process sit out one Ctrl-C, which a terminal sends to it too.
+
+        The handler stays, since a worker that dies while idle takes its whole pool with it.
+        """
+        if threading.current_thread() is not threading.main_thread():
+            return
+        handler = signal.getsignal(signal.SIGINT)
+        if isinstance(known := getattr(handler, "__self__", None), cls):
+            known.count = 0  # the pool may have served a run that was interrupted
+        elif handler is signal.default_int_handler:
+            shield = cls()
+            shield._active, shield._process, shield._handlers = True, -1, {signal.SIGINT: handler}
+            signal.signal(signal.SIGINT, shield._handle)

@@ -7,6 +7,7 @@ the file, and `filelock` has no shared lock, and refuses a file that only anothe
 from __future__ import annotations
 
 import errno
+import glob
 import os
 import stat
 import sys
@@ -36,7 +37,7 @@ class Lock:
         self._close()
 
     def take(self, *, shared: bool = False) -> bool:
-        """Try once. Without `flock`, as on Windows, a shared lock has only one holder too."""
+        """Try once. Only `flock` can share a lock."""
         if sys.platform != "win32" and self._fallback is None:
             import fcntl
 
@@ -49,13 +50,25 @@ class Lock:
             except OSError as error:
                 if error.errno != errno.ENOSYS:
                     raise OSError(error.errno, error.strerror, self._path) from error
-        from filelock import FileLock, Timeout
-
         if self._fallback is None:  # a lock that is a file's existence needs a name of its own
-            self._fallback = FileLock(self._path if self._descriptor < 0 else self._path + ".lock")
-        with suppress(Timeout):
-            self._fallback.acquire(timeout=0)
-        return bool(self._fallback.is_locked)
+            self._fallback = _file_lock(
+                self._path if self._descriptor < 0 else self._path + ".lock"
+            )
+        return _try(self._fallback)
+
+    def join(self) -> bool:
+        """Become one of any number of holders, and say whether there is no other."""
+        first = self.take()
+        if self._fallback is None:
+            self.take(shared=True)
+            return first
+        # Without `flock`, as on Windows, whoever comes later holds a file of its own.
+        stem = self._path.removesuffix(".lock")
+        if not first:
+            self._fallback = _file_lock(f"{stem}.{os.urandom(4).hex()}.lock")
+            _try(self._fallback)
+            return False
+        return not any(map(_is_held, glob.glob(f"{glob.escape(stem)}.{'[0-9a-f]' * 8}.lock")))
 
     def _close(self) -> None:
         if sys.platform != "win32" and self._descriptor in _descriptors:
@@ -65,6 +78,24 @@ class Lock:
             with suppress(OSError):  # a child that native code has forked may hold a copy
                 fcntl.flock(self._descriptor, fcntl.LOCK_UN)
             os.close(self._descriptor)
+
+
+def _file_lock(path: str) -> Any:
+    from filelock import FileLock
+
+    return FileLock(path, thread_local=False)  # a timer may release it
+
+
+def _try(lock: Any) -> bool:
+    with suppress(TimeoutError):
+        lock.acquire(timeout=0)
+    return bool(lock.is_locked)
+
+
+def _is_held(path: str) -> bool:
+    if free := _try(lock := _file_lock(path)):
+        lock.release()
+    return not free
 
 
 if sys.platform != "win32":

@@ -4,33 +4,29 @@ from __future__ import annotations
 
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from acro_asktell.campaign.candidate import Candidate, Result
-from acro_asktell.observations.observation import Observation
-from acro_asktell.optimizer import ACRO, campaign_of
+from acro_asktell.optimizer import ACRO, ask_within, campaign_of
+from acro_asktell.running.costs import Meter
 from acro_asktell.running.evaluation import Answer
 from acro_asktell.running.interrupts import Interrupts
+from acro_asktell.running.limits import Limits
 from acro_asktell.running.outcome import Outcome, Reason
+from acro_asktell.running.replies import Reply, misspelt
 from acro_asktell.running.store import Pause, Store
 from acro_asktell.running.telling import tell
 from acro_asktell.running.workers import Workers
 
 GRACE = 1.0  # seconds for which a result still waits for the lock, once the user wants to leave
-
-
-@dataclass(frozen=True)
-class Limits:
-    budget: int
-    deadline: float  # by time.monotonic()
-    target: float | None
-    callback: Callable[[Result], Any] | None
+PRECIOUS = 1.0  # seconds of evaluating, from which a result never waits for a batch to end
 
 
 class Loop:
@@ -40,7 +36,9 @@ class Loop:
         self.optimizer, self.store, self.workers, self.limits = optimizer, store, workers, limits
         self.objectives = campaign_of(optimizer).objectives
         self.unfinished: list[Candidate] = []  # from before a resume, the oldest last
-        self.unsaved: list[tuple[Candidate, Observation]] = []  # that the file has not taken yet
+        self.unsaved: list[tuple[Candidate, Reply]] = []  # that the file has not taken yet
+        self.meter = Meter()
+        self.metrics: set[str] = set()  # the names that have been seen
         self.spent: Reason | None = None  # why there is nothing left to ask for
         self.interrupts = Interrupts()
         self.reason: Reason | None = None
@@ -55,6 +53,8 @@ class Loop:
                 self._collect()
             self._collect()
             self.workers.cancel()
+            if self.store:
+                self._guard(self.store.flush)
             self._salvage()
         self.error = self.interrupts.exit or self.error
         outcome = Outcome(self.optimizer, self._reason() or self.spent or "budget")
@@ -64,6 +64,8 @@ class Loop:
             raise self.error
         if outcome.stopped == "interrupt":
             self._say(f"Interrupted. All {outcome.nfev} results so far are kept.")
+        if unmet := campaign_of(self.optimizer).unmet_limits():
+            self._say(f"The run has ended, and {unmet}.")
         return outcome
 
     def _attend(self, stack: ExitStack) -> None:
@@ -75,21 +77,26 @@ class Loop:
         """Fill the free workers. Returns whether there is anything to wait for."""
         workers, interrupts = self.workers, self.interrupts
         while len(workers.running) < workers.size and not self._reason():
-            if self.spent or self.optimizer.told + len(workers.running) >= self.limits.budget:
+            if self.spent or self.limits.used_up(self.optimizer, len(workers.running)):
                 break
             self._guard(self._start)
             self._collect()  # asking takes time, and a result must not wait unsaved
-        if workers.running and self._reason() not in (None, "budget"):
+        if workers.running and self._reason() not in (None, "budget", "cost_budget"):
             workers.withdraw()
             self._collect()
-        if not workers.running or interrupts.exit or interrupts.count > 1:
+        if not workers.running or self._must_exit() or interrupts.count > 1:
             return False
         if not workers.background:
             return not interrupts.count and self.error is None
-        if interrupts.count and self.reason != "interrupt":
+        if (interrupts.count or interrupts.exit) and self.reason != "interrupt":
             self.reason = "interrupt"
-            self._say(f"Waiting for {len(workers.running)} evaluations. Ctrl-C again leaves them.")
+            again = "Ctrl-C" if interrupts.count else "The signal"
+            self._say(f"Waiting for {len(workers.running)} evaluations. {again} again leaves them.")
         return True
+
+    def _must_exit(self) -> bool:
+        """Python would wait for a pool's evaluations anyway, so we do, and record them."""
+        return self.interrupts.exits > (1 if self.workers.is_pool else 0)
 
     def _reason(self) -> Reason | None:
         """Why no further evaluation should begin."""
@@ -98,17 +105,13 @@ class Loop:
         if self.interrupts.count:
             return "interrupt"
         if self.reason in (None, "time_limit"):
-            if self.limits.target is not None and self._has_met(self.limits.target):
+            if self.limits.is_met(self.optimizer):
                 self.reason = "target"
-            elif self.optimizer.told >= self.limits.budget:
-                return "budget"
+            elif used_up := self.limits.used_up(self.optimizer):
+                return used_up
             elif time.monotonic() >= self.limits.deadline:
                 self.reason = "time_limit"
         return self.reason
-
-    def _has_met(self, target: float) -> bool:
-        best, [sign] = self.optimizer.best, self.objectives.signs
-        return best is not None and sign * best.value <= sign * target
 
     def _guard(self, step: Callable[..., Any], *args: Any) -> None:
         """Whatever goes wrong stops the run, but only when the evaluations under way are in."""
@@ -142,11 +145,12 @@ class Loop:
     def _asked(self) -> Candidate | None:
         """What other processes have open counts toward the budget, too."""
         optimizer = self.optimizer
-        if optimizer.told + len(optimizer.open) >= self.limits.budget:
-            self.spent = "budget"
-        elif optimizer.exhausted and not optimizer.noisy:
+        self.spent = self.limits.used_up(optimizer, len(optimizer.open))
+        if not self.spent and optimizer.exhausted and not optimizer.noisy:
             self.spent = "exhausted"
-        return None if self.spent else optimizer.ask()
+        if self.spent:
+            return None
+        return ask_within(optimizer, self.limits.allowance(optimizer, self.workers.size))
 
     def _collect(self) -> None:
         while finished := self.workers.take():
@@ -168,23 +172,31 @@ class Loop:
         elif not (answer.caught and signalled):
             if answer.caught:
                 self._say(f"Candidate {candidate.id} failed: {answer.caught}")
-            self.unsaved.append((candidate, answer.told))
+            self.unsaved.append((candidate, answer))
             self._save()
+            if answer.fault:
+                raise answer.fault
 
     def _save(self) -> None:
         with self._edit(partial(self._pause_with_results, self.interrupts.count)) as self.optimizer:
-            results = [self._keep(candidate, told) for candidate, told in self.unsaved]
+            results = [self._keep(candidate, reply) for candidate, reply in self.unsaved]
+        if self.store and any(reply.seconds >= PRECIOUS for _, reply in self.unsaved):
+            self.store.flush()
         self.unsaved.clear()
+        if self.spent == "cost_budget":  # the open candidates may cost less than was feared
+            self.spent = None
         for result in results:
             self._report(result)
+            self._check(result)
 
     def _salvage(self) -> None:
         """What the file did not take goes into the outcome, and into the log."""
-        for candidate, told in self.unsaved:
+        for candidate, reply in self.unsaved:
             with suppress(ValueError):
-                self._say(f"Not in the checkpoint: {self._keep(candidate, told)!r}")
+                self._say(f"Not in the checkpoint: {self._keep(candidate, reply)!r}")
 
-    def _keep(self, candidate: Candidate, told: Observation) -> Result:
+    def _keep(self, candidate: Candidate, reply: Reply) -> Result:
+        told = replace(reply.told, cost=self.meter.price(self.optimizer, candidate.id, reply))
         if (result := tell(self.optimizer, candidate, told)).id != candidate.id:
             self._say(f"Candidate {candidate.id} has a result already; ours gets id {result.id}.")
         return result
@@ -204,6 +216,17 @@ class Loop:
             if answer is True or answer is np.True_:
                 self.reason = self.reason or "callback"
 
+    def _check(self, result: Result) -> None:
+        self.limits.watch(result)
+        for name in [name for name in result.metrics if name not in self.metrics]:
+            self.metrics.add(name)
+            if meant := misspelt(name, self.objectives):
+                warnings.warn(
+                    f"the objective's key {name!r} is kept as a metric, which steers nothing; "
+                    f"did you mean {meant!r}?",
+                    stacklevel=1,
+                )
+
     def _edit(self, pause: Pause) -> AbstractContextManager[ACRO]:
         return self.store.edit(pause) if self.store else nullcontext(self.optimizer)
 
@@ -215,7 +238,7 @@ class Loop:
     def _pause_with_results(self, earlier_presses: int, seconds: float) -> None:
         """A first Ctrl-C from before this wait meant that the results should be waited for."""
         interrupts = self.interrupts
-        leaving = interrupts.exit or interrupts.count > min(earlier_presses, 1)
+        leaving = self._must_exit() or interrupts.count > min(earlier_presses, 1)
         if leaving and time.monotonic() > interrupts.latest + GRACE:
             raise interrupts.exit or KeyboardInterrupt
         with suppress(KeyboardInterrupt, SystemExit):  # both are noted
@@ -228,7 +251,7 @@ class Loop:
             logging.getLogger("acro_asktell").warning(message)
 
 
-def _progress_bar(done: int, total: int) -> Any:
+def _progress_bar(done: int, total: int | None) -> Any:
     from tqdm.auto import tqdm
 
-    return tqdm(initial=done, total=max(total, done), unit="eval")
+    return tqdm(initial=done, total=total and max(total, done), unit="eval")

@@ -11,7 +11,9 @@ from acro_asktell.campaign.candidate import Result
 from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.space import Array
 
-Reason = Literal["budget", "exhausted", "target", "time_limit", "callback", "interrupt", "error"]
+Reason = Literal[
+    "budget", "cost_budget", "exhausted", "target", "time_limit", "callback", "interrupt", "error"
+]
 
 
 @dataclass(frozen=True, repr=False)
@@ -89,4 +91,6 @@ class Outcome:
             best = f"front of {len(self.front)}"
         else:
             best = f"value={self.value}, params={self.params}"
+        if unmet := campaign_of(self.optimizer).unmet_limits():
+            best += f", {unmet}"
         return f"Outcome({best}, nfev={self.nfev}, stopped={self.stopped!r})"

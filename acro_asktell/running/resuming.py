@@ -20,7 +20,7 @@ OPTIONS = (
 
 
 def resume(path: str, wanted: ACRO, seeded: bool, related: int | None) -> ACRO:
-    """The saved optimizer, if it belongs to the same problem. The budget may differ.
+    """The saved optimizer, if it belongs to the same problem. The budgets may differ.
 
     Of the related studies only the count is checked: the file has what it needs of them, and
     they may be gone.

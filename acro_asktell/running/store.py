@@ -54,16 +54,21 @@ class Store:
             fresh = kept is not None and kept[0] == checkpoint.read_header(self.path)
             optimizer = kept[1] if kept and fresh else ACRO.load(self.path)
             yield optimizer
-            optimizer.save(self.path)
-            self._kept = checkpoint.read_header(self.path), optimizer
+            self._save(optimizer)
+
+    def flush(self) -> None:
+        """See that every edit is in the file. Here each is, when its block ends."""
+
+    def _save(self, optimizer: ACRO) -> None:
+        optimizer.save(self.path)
+        self._kept = checkpoint.read_header(self.path), optimizer
 
     @contextmanager
     def attend(self, pause: Pause) -> Iterator[bool]:
         """Mark the campaign as being run. Yields False if a live process has done so already."""
         with Lock(os.path.realpath(self.path) + ".running.lock") as mark:
-            with self._locked(pause):  # nobody may come between the two steps
-                alone = mark.take()
-                mark.take(shared=True)
+            with self._locked(pause):  # one joins at a time
+                alone = mark.join()
             yield alone
 
     @contextmanager

@@ -51,6 +51,10 @@ class Workers:
             evaluation.last_start = time.time() + deadline - time.monotonic()
         # Whether evaluations go on while nobody waits for them.
         self.background = executor is not None or self.size > 1
+        # The standard pools keep a program from exiting until what has begun has ended.
+        self.is_pool = isinstance(
+            executor, futures.ThreadPoolExecutor | futures.ProcessPoolExecutor
+        )
         self.running: dict[int, Any] = {}
         self._evaluation, self._executor = evaluation, executor
         # Sending the optimizer to another process has a cost, which only a generator repays.
@@ -114,8 +118,7 @@ class Workers:
         """Keep what waits in the executor's queue from beginning, as far as that can be done."""
         if self._executor is not None:
             self._evaluation.last_start = -math.inf
-        # Only these are known to refuse the cancelling of what has begun.
-        if isinstance(self._executor, futures.ThreadPoolExecutor | futures.ProcessPoolExecutor):
+        if self.is_pool:  # only these are known to refuse the cancelling of what has begun
             self.cancel()
 
     def cancel(self) -> None:

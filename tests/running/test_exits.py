@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
@@ -72,3 +73,48 @@ def test_a_handler_that_exits_does_not_wait_for_the_workers(tmp_path):
 @pytest.mark.parametrize("place", ["ACRO, 'tell'", "os, 'fsync'"])
 def test_a_handler_waits_for_a_tell_and_a_save(place, tmp_path):
     assert run(tmp_path, f"term_in({place})") == (143, 3, 3)
+
+
+# One worker is idle and two are at work when the signal comes. They end once the loop has seen it.
+POOL = """
+import concurrent.futures as cf, logging, multiprocessing, os, signal, sys, time
+from acro_asktell import minimize
+def objective(x):
+    os.write(1, b"begun\\n")
+    while not os.path.exists("three" if x[0] == 0 else "seen"):
+        time.sleep(0.01)
+    return 1.0
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
+    logging.getLogger("acro_asktell").warning = lambda _: open("seen", "w").close()
+    with cf.ProcessPoolExecutor(3, multiprocessing.get_context(sys.argv[1])) as pool:
+        options = dict(x0=[0], executor=pool, checkpoint="run.acro")
+        options["callback"] = lambda _: print(flush=True)
+        minimize(objective, [(-1, 1)], 3, 0, "ACRO/BP", **options)
+"""
+
+
+@pytest.mark.parametrize(
+    ("method", "send", "number", "status"),
+    [
+        ("spawn", "killpg", signal.SIGINT, 0),
+        ("forkserver", "killpg", signal.SIGINT, 0),
+        ("fork", "kill", signal.SIGTERM, 143),
+    ],
+)
+def test_a_signal_loses_no_evaluation_of_a_process_pool(method, send, number, status, tmp_path):
+    (tmp_path / "script.py").write_text(POOL)
+    command = [sys.executable, "script.py", method]
+    options = {"cwd": tmp_path, "stdout": subprocess.PIPE, "start_new_session": True}
+    with subprocess.Popen(command, **options) as script:
+        try:
+            assert [script.stdout.readline() for _ in range(3)] == [b"begun\n"] * 3
+            (tmp_path / "three").touch()
+            script.stdout.readline()
+            getattr(os, send)(script.pid, number)
+            assert script.wait(WAIT) == status
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(script.pid, signal.SIGKILL)
+    assert ACRO.load(tmp_path / "run.acro").told == 3

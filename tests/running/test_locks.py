@@ -9,10 +9,12 @@ import sys
 import tempfile
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from acro_asktell import ACRO, minimize
+from acro_asktell.running import locks
 
 BOX = [(-1, 1)] * 2
 WAIT = 60  # seconds; reached only when a test fails
@@ -69,9 +71,46 @@ def test_two_accounts_share_a_campaign(mode):
         assert len(set(evaluated)) == len(evaluated) == ACRO.load(path).told == 4
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs shared locks")
-def test_a_run_that_joined_keeps_its_candidates_when_the_first_has_left(tmp_path):
-    path, evaluated = tmp_path / "run.acro", []
+class WindowsLock:
+    """What `filelock` does there: one holder, a count of its calls, and no file after release."""
+
+    held = set()  # noqa: RUF012
+
+    def __init__(self, path, **_):
+        self.path, self.is_locked = path, 0
+
+    def acquire(self, timeout):
+        if not self.is_locked and self.path in self.held:
+            raise TimeoutError
+        Path(self.path).touch()
+        self.held.add(self.path)
+        self.is_locked += 1
+
+    def release(self, force=False):
+        if self.is_locked == 1 or (self.is_locked and force):
+            self.held.remove(self.path)
+            os.remove(self.path)
+        self.is_locked = 0 if force else max(self.is_locked - 1, 0)
+
+
+@pytest.fixture(params=["here", "Windows"])
+def platform(request, monkeypatch):
+    if request.param == "Windows":
+        monkeypatch.setattr(locks, "sys", SimpleNamespace(platform="win32"))
+        monkeypatch.setattr("filelock.FileLock", WindowsLock)
+
+
+def test_a_run_is_alone_again_when_the_others_have_died(platform, tmp_path):
+    path = str(tmp_path / "run.acro.running.lock")
+    Path(path.replace(".lock", ".0123abcd.lock")).touch()  # as a killed run leaves it
+    with locks.Lock(path) as first, locks.Lock(path) as second:
+        assert (first.join(), second.join()) == (True, False)
+    with locks.Lock(path) as third:
+        assert third.join()
+
+
+def test_a_run_that_joined_keeps_its_candidates_when_the_first_has_left(platform, tmp_path):
+    path, evaluated = tmp_path / "run[1].acro", []
     begun, release = threading.Event(), threading.Event()
 
     def run(objective, **options):

@@ -68,13 +68,55 @@ def test_a_failure_of_one_or_all_of_several_objectives():
         ([0.125, 2, 3], "got 3"),
         ({"error": 0.125}, "'speed' is missing"),
         ({"error": 0.125, "sped": 2}, "did you mean 'speed'"),
-        ({"value": [0.125, 2], "standard_error": [-1, 0]}, "at least 0"),
+        ({"accuracy": 0.125}, "unknown key 'accuracy'"),
     ],
 )
 def test_a_wrong_answer_is_quoted_and_its_candidate_stays_open(returned, message):
     with pytest.raises(ValueError, match=rf"0\.125.*{message}") as caught:
         result_of(returned, TWO)
     assert len(caught.value.acro_outcome.optimizer.open) == 1
+
+
+def test_further_keys_are_metrics():
+    beside = {"accuracy": 0.9, "val_loss": 2, "folds": [1, 2], 3: None, "metrics": {"host": "a"}}
+    result = result_of({"value": math.nan, "cost": 7, "reason": "diverged", **beside})
+    assert (result.cost, result.reason) == (7, "diverged")
+    assert result.metrics == {"host": "a", "accuracy": 0.9, "val_loss": 2, "folds": "[1, 2]"}
+    named = result_of({"error": 1, "cost": 500, "size": 3}, {"error": "min", "cost": "min"})
+    assert (named.values["cost"], named.metrics) == (500, {"size": 3}) and named.cost < 500
+
+
+def test_a_generator_keeps_its_latest_metrics():
+    result = result_after({"value": 3, "a": 1, "b": 1}, {"value": 2, "a": 2}, returned={"c": 3})
+    assert (result.value, result.metrics) == (2, {"a": 2, "b": 1, "c": 3})
+    with pytest.raises(ValueError, match="unknown key 'loss'"):
+        result_after({"loss": 3}, objectives=TWO)
+
+
+@pytest.mark.parametrize(("key", "meant"), [("constraint", "constraints"), ("Values", "value")])
+def test_a_likely_misspelling_gets_one_warning(key, meant):
+    with pytest.warns(UserWarning, match=f"{key}.*did you mean '{meant}'") as warned:
+        assert minimize(lambda _: {"value": 1, key: [2]}, BOX, 3).nfev == 3
+    assert len(warned) == 1
+
+
+@pytest.mark.parametrize(
+    ("beside", "status"),
+    [
+        ({"cost": -1}, "ok"),
+        ({"cost": math.nan}, "ok"),
+        ({"standard_error": -1}, "ok"),
+        ({"reason": 5}, "ok"),
+        (dict.fromkeys(range(1001), 1), "ok"),
+        ({"constraints": {"weight": 1}}, "infeasible"),
+    ],
+)
+@pytest.mark.parametrize("call", [result_of, result_after])
+def test_a_readable_value_is_recorded_before_the_rest_is_refused(call, beside, status):
+    with pytest.raises((TypeError, ValueError), match="The value is recorded") as caught:
+        call({"value": 0.5, **beside})
+    [result] = caught.value.acro_outcome.history
+    assert (result.value, result.status) == (0.5, status) and result.cost >= 0
 
 
 def test_a_result_may_carry_its_standard_error():
