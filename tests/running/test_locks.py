@@ -128,12 +128,11 @@ def test_a_run_that_joined_keeps_its_candidates_when_the_first_has_left(platform
 
 @pytest.mark.filterwarnings("ignore:flock not supported")
 def test_a_file_system_without_flock_gets_whatever_filelock_offers(tmp_path, monkeypatch):
-    fcntl, filelock = pytest.importorskip("fcntl"), pytest.importorskip("filelock")
+    fcntl = pytest.importorskip("fcntl")
 
     def missing(*_):
         raise OSError(errno.ENOSYS, "Function not implemented")
 
     monkeypatch.setattr(fcntl, "flock", missing)
-    monkeypatch.setattr(filelock, "FileLock", filelock.SoftFileLock)  # as its newer releases do
     for budget in (2, 4):
         assert minimize(math.fsum, BOX, budget, checkpoint=tmp_path / "run.acro").nfev == budget
