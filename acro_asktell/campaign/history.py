@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from array import array
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +13,7 @@ import numpy as np
 
 from acro_asktell.campaign.candidate import Result
 from acro_asktell.campaign.point import Point
-from acro_asktell.observations.observation import Basis, Metric, Observation
+from acro_asktell.observations.observation import Basis, Observation
 from acro_asktell.reactor.protocol import REACTIONS, Ticket
 from acro_asktell.space import Array, Space, Values
 
@@ -43,7 +44,7 @@ class Archive:
         self._constraints: dict[int, tuple[float, ...]] = {}
         self._errors: dict[int, tuple[float, ...]] = {}
         self._curves: dict[int, Array] = {}
-        self._metrics: dict[int, dict[str, Metric]] = {}
+        self._metrics: dict[int, str] = {}  # as JSON, so that a save need not walk them all again
         self._reasons: dict[int, str] = {}
 
     def append(self, point: Point, told: Observation) -> None:
@@ -65,7 +66,7 @@ class Archive:
         if told.curve is not None:
             self._curves[id] = told.curve
         if told.metrics:
-            self._metrics[id] = told.metrics
+            self._metrics[id] = json.dumps(told.metrics, separators=(",", ":"))
         if told.reason:
             self._reasons[id] = told.reason
         self._records.frombytes(_RECORD.pack(told.cost, point.asked_at, told.told_at))
@@ -92,7 +93,8 @@ class Archive:
         basis, outside = KINDS[int(kind)]
         constraints, errors = self._constraints.get(id, ()), self._errors.get(id, ())
         cost, asked_at, told_at = _RECORD.unpack_from(self._records, row * _RECORD.size)
-        record = cost, self._metrics.get(id), self._reasons.get(id), told_at
+        metrics = json.loads(self._metrics[id]) if id in self._metrics else None
+        record = cost, metrics, self._reasons.get(id), told_at
         return (
             Point(self._space, int(id), ticket, structure, self._exact.get(id), outside, asked_at),
             Observation(values, constraints, basis, errors, self._curves.get(id), *record),
@@ -108,7 +110,10 @@ class Archive:
             "errors": [[id, list(values)] for id, values in self._errors.items()],
             "curves": [[id, rows.copy()] for id, rows in self._curves.items()],
             "records": np.array(self._records).reshape(-1, len(RECORD)),
-            "metrics": [[id, dict(metrics)] for id, metrics in self._metrics.items()],
+            "metrics": {
+                "ids": np.fromiter(self._metrics, np.int64),
+                "lines": "\n".join(self._metrics.values()),
+            },
             "reasons": [[id, reason] for id, reason in self._reasons.items()],
         }
 
@@ -124,7 +129,8 @@ class Archive:
         self._constraints = {id: tuple(values) for id, values in data["constraints"]}
         self._errors = {id: tuple(values) for id, values in data["errors"]}
         self._curves = {id: np.array(rows, float) for id, rows in data["curves"]}
-        self._metrics = {id: dict(metrics) for id, metrics in data["metrics"]}
+        ids, lines = data["metrics"]["ids"].tolist(), data["metrics"]["lines"].splitlines()
+        self._metrics = dict(zip(ids, lines, strict=True))
         self._reasons = dict(data["reasons"])
 
 

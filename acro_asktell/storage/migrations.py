@@ -48,12 +48,13 @@ def _to_version_3(state: State) -> State:
         return {**group, "points": [[*point, np.nan] for point in group["points"]]}
 
     records = np.full((len(history["rows"]), 3), np.nan)
+    metrics = {"ids": np.empty(0, np.int64), "lines": ""}
     observations = [[*told, np.nan, None, None, np.nan] for told in front["observations"]]
     return {
         **state,
         "options": {**state["options"], "cost_budget": None, "warmup_steps": 0.0},
         "reactor": auto_3(state["reactor"]) if auto else state["reactor"],
-        "history": {**history, "records": records, "metrics": [], "reasons": []},
+        "history": {**history, "records": records, "metrics": metrics, "reasons": []},
         "open": timed(state["open"]),
         "abandoned": timed(state["abandoned"]),
         "front": {**timed(front), "observations": observations},
