@@ -14,6 +14,7 @@ from acro_asktell.auto.long.planner import Planner
 from acro_asktell.auto.long.rates import first_rates
 from acro_asktell.auto.long.schedule import next_epoch
 from acro_asktell.auto.long.state import LongState, Planned
+from acro_asktell.catalyst.models.ranks import kendall
 from acro_asktell.reactor.dice import FILLER, generator
 from acro_asktell.reactor.ledger import Molecule
 from acro_asktell.reactor.protocol import (
@@ -120,9 +121,8 @@ class LongRun:
         state.verdicts += forecast, loss
         if len(state.verdicts) >= 2 * self._constants.verdicts:
             scores, losses = np.reshape(state.verdicts, (-1, 2)).T
-            agreement = np.sign(scores - scores[:, None]) * np.sign(losses[:, None] - losses)
-            kendall_tau = float(agreement.sum()) / (len(scores) * (len(scores) - 1))
-            state.trust += self._constants.trust_rate * (kendall_tau - state.trust)
+            tau, _ = kendall(-scores, losses)
+            state.trust += self._constants.trust_rate * (tau - state.trust)
             state.verdicts = []
 
     def _frozen(self, ranked: list[Molecule]) -> bool:

@@ -121,7 +121,7 @@ def untried_cell(models: Models) -> Term | None:
     on_grid = view.setup.space.discrete.all() and not view.setup.noisy
     if not (on_grid and len(view.features.axes) >= view.branch.free.sum()):
         return None
-    return lambda points: -RULED_OUT * (view.from_visited(points) < 1e-12)
+    return lambda points: np.where(view.from_visited(points) < 1e-12, -RULED_OUT, 0.0)
 
 
 def nearness(models: Models) -> Term | None:
@@ -140,4 +140,4 @@ def trust_region(models: Models) -> Term | None:
     view = models.view
     if view.reach == np.inf:
         return None
-    return lambda points: -RULED_OUT * (view.from_centre(points) > view.reach)
+    return lambda points: np.where(view.from_centre(points) > view.reach, -RULED_OUT, 0.0)

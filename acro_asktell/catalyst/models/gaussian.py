@@ -1,7 +1,7 @@
 """A Gaussian process with one length scale a parameter.
 
 Its *hyperparameters* are the logs of the length scales, the amplitude and the noise variance.
-`refine` moves them toward their posterior mode by Newton steps on the average information matrix
+`fit` moves them toward their posterior mode by Newton steps on the average information matrix
 (Gilmour, Thompson and Cullis, 1995). From those of the last ask one step is enough, where L-BFGS
 needs several factorizations.
 """
@@ -29,7 +29,9 @@ OFFSET_VARIANCE = 1.0  # of the unknown constant level
 SAME_POINT = 1e-11  # a squared distance that is rounding alone
 REPEAT_PRIOR = 1.0  # the belief that all noise is real counts as this many repeats
 DAMPING = 0.8  # of a Newton step
-COLD_STEPS = 6  # Newton steps from the prior
+CONVERGED = 0.02  # a fit from the prior ends when no log moves further than this in a step,
+MOST_STEPS = 40  # or else after this many
+BLOCK = 32  # rows of a triangle that is inverted in one piece
 
 
 class Normal(NamedTuple):
@@ -84,16 +86,50 @@ def fit(
     medians, deviations = np.array(priors).T
     places, prior = np.append(used, [size, size + 1]), np.log(medians)
     theta = prior if start is None else np.where(np.isnan(start[places]), prior, start[places])
-    for _ in range(COLD_STEPS if start is None else steps):
-        theta = _newton_step(theta, prior, deviations**-2.0, replace(sample, axes=axes))
+    sample_of_used, share, last = replace(sample, axes=axes), 1.0, 0 * theta
+    for _ in range(MOST_STEPS if start is None else steps):
+        move = _newton_step(theta, prior, deviations**-2.0, sample_of_used) - theta
+        share /= 2 if move @ last < 0 else 1  # it has overshot the mode
+        theta, last = theta + share * move, move
+        if share * np.abs(move).max() < CONVERGED:
+            break
     hyperparameters = np.full(size + 2, np.nan)
     hyperparameters[places] = theta
     return Posterior(hyperparameters, sample)
 
 
+def whitener(covariance: Array) -> Array:
+    """L⁻¹, where K = L L'. A product with it is a triangular solve, which NumPy lacks.
+
+    It loses half the digits that a product with K⁻¹ would.
+    """
+    return _invert_triangle(np.linalg.cholesky(covariance))
+
+
+def _invert_triangle(lower: Array) -> Array:
+    if len(lower) <= BLOCK:
+        return np.asarray(np.linalg.inv(lower))
+    # [A 0; B C]⁻¹ = [A⁻¹ 0; -C⁻¹ B A⁻¹  C⁻¹]
+    half, inverse = len(lower) // 2, np.zeros_like(lower)
+    inverse[:half, :half] = first = _invert_triangle(lower[:half, :half])
+    inverse[half:, half:] = second = _invert_triangle(lower[half:, half:])
+    inverse[half:, :half] = -second @ (lower[half:, :half] @ first)
+    return inverse
+
+
 def _newton_step(theta: Array, prior: Array, precision: Array, sample: Sample) -> Array:
+    low, high = np.array([*[LENGTH_LIMITS] * (len(theta) - 2), AMPLITUDE_LIMITS, NOISE_LIMITS]).T
+    gradient, information = likelihood_slopes(theta, sample)
+    gradient -= precision * (theta - prior)
+    # One that presses against its limit stays there, and must not shorten the others' step.
+    free = ~((theta <= low) & (gradient < 0) | (theta >= high) & (gradient > 0))
+    step = np.linalg.solve(information * np.outer(free, free) + np.diag(precision), gradient * free)
+    return np.asarray(np.clip(theta + DAMPING * step / max(1.0, np.abs(step).max()), low, high))
+
+
+def likelihood_slopes(theta: Array, sample: Sample) -> tuple[Array, Array]:
+    """The log likelihood's gradient in the hyperparameters, and their average information."""
     size, y = len(theta) - 2, sample.residuals()
-    limits = np.array([*[LENGTH_LIMITS] * size, AMPLITUDE_LIMITS, NOISE_LIMITS]).T
     by_parameter = np.eye(size)[sample.axes]
     amplitude, noise = np.exp(theta[-2:])
 
@@ -102,12 +138,12 @@ def _newton_step(theta: Array, prior: Array, precision: Array, sample: Sample) -
     squares = Distances(z)(z)
     slope = amplitude * matern_slope(squares)  # -dS/dr²
     signal = amplitude * matern(squares)
-    inverse = np.linalg.inv(signal + sample.known_covariance(noise))
-    alpha = inverse @ y
+    root = whitener(signal + sample.known_covariance(noise))
+    alpha = root.T @ (root @ y)
 
     # d log likelihood / dθ = tr(W dK/dθ) / 2, with W = alpha alpha' - K⁻¹,
     # and dK_ij / d log length_d = 2 slope_ij (z_id - z_jd)², whose square is multiplied out.
-    w = np.outer(alpha, alpha) - inverse
+    w = np.outer(alpha, alpha) - root.T @ root
     w_slope, z_squared = w * slope, z * z
     by_length = 2 * (w_slope.sum(1) @ z_squared - (z * (w_slope @ z)).sum(0)) @ by_parameter
     gradient = np.append(by_length, [np.vdot(w, signal) / 2, noise * w.trace() / 2])
@@ -115,11 +151,8 @@ def _newton_step(theta: Array, prior: Array, precision: Array, sample: Sample) -
     # information = U' K⁻¹ U / 2, where U has a column (dK/dθ) alpha for each θ
     weighted = slope * alpha
     u = z_squared * weighted.sum(1)[:, None] - 2 * z * (weighted @ z) + weighted @ z_squared
-    u = np.column_stack([2 * u @ by_parameter, signal @ alpha, noise * alpha])
-    information = u.T @ inverse @ u / 2 + np.diag(precision)
-
-    step = np.linalg.solve(information, gradient - precision * (theta - prior))
-    return np.asarray(np.clip(theta + DAMPING * step / max(1.0, np.abs(step).max()), *limits))
+    u = root @ np.column_stack([2 * u @ by_parameter, signal @ alpha, noise * alpha])
+    return gradient, u.T @ u / 2
 
 
 def _repeat_noise(sample: Sample, same: Mask, noise: float) -> float:
@@ -144,17 +177,19 @@ class Posterior:
         self._distances = Distances(sample.features * self._scale)
         squares = self._distances(sample.features * self._scale)
         np.fill_diagonal(squares, 0.0)
-        real = min(self.noise, _repeat_noise(sample, squares < SAME_POINT, self.noise))
+        firsts = (squares < SAME_POINT).argmax(1)  # two that are near a third need not be near
+        same = firsts == firsts[:, None]
+        real = min(self.noise, _repeat_noise(sample, same, self.noise))
         self.noise, self._roughness = real, self.noise - real
-        covariance = self._covariance(squares) + sample.known_covariance(self.noise)
-        self._inverse = np.linalg.inv(covariance)
-        self._alpha = self._inverse @ sample.residuals()
+        covariance = self._covariance(squares, same) + sample.known_covariance(self.noise)
+        self._root = whitener(covariance)
+        self._alpha = self._root.T @ (self._root @ sample.residuals())
 
     def _kernel(self, features: Array) -> Array:
-        return self._covariance(self._distances(features * self._scale))
+        squares = self._distances(features * self._scale)
+        return self._covariance(squares, squares < SAME_POINT if self._roughness else None)
 
-    def _covariance(self, squares: Array) -> Array:
-        same = squares < SAME_POINT if self._roughness else None
+    def _covariance(self, squares: Array, same: Mask | None) -> Array:
         covariance = matern(squares)
         covariance *= self._amplitude
         if same is not None:
@@ -163,13 +198,13 @@ class Posterior:
 
     def misfit(self, y: Array) -> float:
         """Minus the log likelihood of other targets at their best scale, up to a constant."""
-        centred = y - y.mean()
-        return len(y) / 2 * float(np.log(centred @ self._inverse @ centred))
+        whitened = self._root @ (y - y.mean())
+        return len(y) / 2 * float(np.log(whitened @ whitened))
 
     def surprises(self) -> Array:
         """How far each target lies from what the others predict, in deviations of that."""
         # (y_i - mean_-i) / deviation_-i = alpha_i / sqrt(K⁻¹_ii), by Rasmussen and Williams, 5.12
-        return np.asarray(self._alpha / np.sqrt(self._inverse.diagonal()))
+        return np.asarray(self._alpha / np.linalg.norm(self._root, axis=0))
 
     def mean(self, features: Array) -> Array:
         """Of a model without trends, at a fraction of the cost of a whole prediction."""
@@ -183,5 +218,6 @@ class Posterior:
         if trends is not None and self.sample.trends is not None:
             k += trends @ self.sample.trends.T
             trend, prior_variance = _trend(trends), prior_variance + (trends * trends).sum(1)
-        variance = prior_variance - np.einsum("ij,ij->i", k @ self._inverse, k)
+        whitened = k @ self._root.T
+        variance = prior_variance - np.einsum("ij,ij->i", whitened, whitened)
         return Normal(trend + k @ self._alpha, np.sqrt(np.maximum(variance, 1e-12)))

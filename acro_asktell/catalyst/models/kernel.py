@@ -1,4 +1,8 @@
-"""The Matérn-5/2 kernel that both models use."""
+"""The Matérn-5/2 kernel that every model uses.
+
+The textbook writes it in √5 d / l, for a distance d and a length scale l. Here the √5 is part of
+the length scale, so each of ours is the textbook's divided by √5.
+"""
 
 from __future__ import annotations
 

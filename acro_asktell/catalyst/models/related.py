@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.catalyst.models.features import Features
 from acro_asktell.catalyst.models.objective import ObjectiveModel, Trends, fit_objective
+from acro_asktell.catalyst.models.ranks import kendall
 from acro_asktell.catalyst.models.screening import screen
 from acro_asktell.observations.source import Source
 from acro_asktell.space import Array, Space
@@ -46,17 +49,16 @@ class SourceModel:
 
 def trust(predicted: Array, losses: Array) -> float:
     """The chance that a study is helpful, given how it ranks this one's results."""
-    odds = np.log(PRIOR_ODDS)
-    if (count := len(losses)) > 1:
-        agreement = np.sign(predicted - predicted[:, None]) * np.sign(losses - losses[:, None])
-        tau = agreement.sum() / (count * (count - 1))
-        variance = 2 * (2 * count + 5) / (9 * count * (count - 1))  # of tau, by chance alone
+    tau, variance = kendall(predicted, losses)
+    odds = math.log(PRIOR_ODDS)
+    if variance < math.inf:
+        # log N(tau; mean, v) = -((tau - mean)² / v + log v) / 2, up to a constant
         helpful, useless = (
-            -((tau - mean) ** 2) / (2 * (variance + deviation**2))
+            -((tau - mean) ** 2 / (v := variance + deviation**2) + math.log(v)) / 2
             for mean, deviation in (HELPFUL, USELESS)
         )
         odds += helpful - useless
-    return float(1 / (1 + np.exp(-odds)))
+    return 1 / (1 + math.exp(-odds))
 
 
 def trusts(models: list[SourceModel], evidence: Evidence, objective: int) -> Array:
