@@ -89,7 +89,7 @@ class Answers:
         self._check_enough()
         return np.vstack([self._ask("result", structure[None], i) for i in self._objectives])
 
-    def hope(self, structure: Array, objective: int) -> float:
+    def lower_bound(self, structure: Array, objective: int) -> float:
         """The low end of what a point may give."""
         if self._valued(objective).count < FEWEST:
             return -math.inf

@@ -101,12 +101,10 @@ class Constants:
     front_linear: float = 0.8  # share of the front over which a warp stays linear
 
     # Learning curves.
-    finished_curves: int = 3  # before any is stopped
+    startup_curves: int = 3  # finish before any is stopped
     stopped_curves: int = 200  # the latest, which get a forecast
-    hope: float = 1.2  # a curve goes on while this many deviations would take it to the front
-    reliability: float = 0.15  # and while early values correlate less than this with the results
-    drought: float = 6.0  # after this many times a rung's cost with no curve past it, hope doubles
-    first_rung: int = 2
+    optimism: float = 1.2  # a curve goes on while this many deviations would take it to the front
+    audit_period: int = 8  # of so many candidates in a row, one runs to its end
     forecast_doubt: float = 0.15  # the share of its deviation that a forecast has in the model
     forecast_margin: float = 0.3  # in deviations: how far it stays behind the best, at least
 

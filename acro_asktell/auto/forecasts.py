@@ -12,15 +12,18 @@ from acro_asktell.space import Array
 
 
 class Forecasts:
-    def __init__(self, context: Context, told: Evidence) -> None:
+    """They see no report from before the step `warmup`."""
+
+    def __init__(self, context: Context, told: Evidence, warmup: float = 0) -> None:
         self._context, self._told, self._constants = context, told, context.constants
+        self._warmup = warmup
         self._curves: dict[int, CurveModel | None] = {}
 
     def losses_of(self, curve: Array, objective: int) -> Array:
         """One objective's finite reports, as rows of (step, loss)."""
         losses = curve[:, 1 + objective] * self._context.setup.objectives.signs[objective]
         rows = np.column_stack([curve[:, 0], np.clip(losses, -LOSS_LIMIT, LOSS_LIMIT)])
-        return np.asarray(rows[np.isfinite(losses)])
+        return np.asarray(rows[np.isfinite(losses) & (curve[:, 0] >= self._warmup)])
 
     def curve_model(self, objective: int) -> CurveModel | None:
         """None until a curve of this objective has been followed to its result."""

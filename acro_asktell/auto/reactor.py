@@ -83,11 +83,9 @@ class CatalysedReactor:
             self._answers = Answers(self._context, self._know(), self._library)
         return self._answers
 
-    def should_stop(self, id: int, structure: Array, curve: Curve) -> bool:
-        if not any(map(math.isfinite, curve.latest())):
-            return True
+    def should_stop(self, id: int, structure: Array, curve: Curve, warmup: float) -> bool:
         if self._stopping is None:
-            self._stopping = Stopping(self._context, self._know(), self.answers)
+            self._stopping = Stopping(self._context, self._know(), self.answers, warmup)
         return self._stopping.should_stop(id, structure, curve)
 
     @property

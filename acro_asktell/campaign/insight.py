@@ -77,8 +77,8 @@ def trust(campaign: Campaign) -> list[float]:
 
 def should_stop(campaign: Campaign, point: Point) -> bool:
     reactor = catalysed(campaign.reactor, campaign.options, "should_stop")
-    curve = campaign.curves.get(point.id)
-    return curve is not None and reactor.should_stop(point.id, point.structure, curve)
+    curve, warmup = campaign.curves.get(point.id), campaign.options.warmup_steps
+    return curve is not None and reactor.should_stop(point.id, point.structure, curve, warmup)
 
 
 @contextmanager

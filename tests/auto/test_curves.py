@@ -116,7 +116,8 @@ def test_a_stopped_result_is_modelled_at_its_forecast_and_not_its_last_report():
 def test_a_stopped_result_is_neither_the_best_nor_a_failure():
     opt = ACRO(BOX, seed=0)
     for value in (-5.0, math.nan):
-        opt.report(c := opt.ask(), 1, value)
+        opt.report(c := opt.ask(), 0, 1.0)
+        opt.report(c, 1, value)
         assert opt.should_stop(c) == math.isnan(value)
         opt.stop(c)
         opt.stop(c)  # a retry does no harm
@@ -182,39 +183,3 @@ def test_a_wrong_call_is_refused_with_nothing_changed(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call(opt, candidate)
     assert repr(opt.to_state()) == before
-
-
-def goes_on_until(opt, values):
-    c = opt.adopt([0.5] * 3)
-    for step, value in zip(STEPS, values, strict=True):
-        opt.report(c, step, value)
-        if opt.should_stop(c):
-            opt.stop(c)
-            return step
-    opt.tell(c, value)
-    return step
-
-
-def told_curves(curves):
-    opt = ACRO(BOX, seed=0)
-    for values in curves:
-        c = opt.adopt([0.5] * 3)
-        for step, value in zip(STEPS, values, strict=True):
-            opt.report(c, step, value)
-        opt.tell(c, value)
-    return opt
-
-
-def test_a_forecast_that_stops_every_curve_gives_way_in_time():
-    rng, steps = np.random.default_rng(0), np.array(STEPS)
-    opt = told_curves(level + 1 / steps + rng.normal(0, 0.02, 20) for level in rng.random(10))
-    stops = [goes_on_until(opt, opt.best.value + 0.2 + 1 / steps) for _ in range(60)]
-    assert max(stops[1:]) > stops[0]
-
-
-def test_a_curve_that_is_ahead_of_the_best_ones_goes_on():
-    rng, steps = np.random.default_rng(0), np.array(STEPS)
-    # The best so far gained late, so a curve that is just ahead of it is forecast to end behind.
-    others = [level + 1 / steps for level in 1 + rng.random(30)]
-    opt = told_curves([*others, 1 + 1 / steps - (steps == 20) / 2])
-    assert goes_on_until(opt, 0.99 + 1 / steps) == 20 > goes_on_until(opt, 1.1 + 1 / steps)

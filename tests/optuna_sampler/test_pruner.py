@@ -128,6 +128,44 @@ def test_a_trial_that_reports_nan_is_stopped():
     assert trial.should_prune()
 
 
+def test_a_first_report_of_inf_stops_nothing():
+    def objective(trial):
+        trial.report(math.inf, 0)
+        assert not trial.should_prune()
+        trial.report(loss := bowl(trial), 1)
+        return loss
+
+    pruned_study().optimize(objective, n_trials=10)
+
+
+def test_no_trial_is_stopped_during_the_warm_up():
+    pruner = pickle.loads(pickle.dumps(ACROPruner(warmup_steps=10)))
+    study = optuna.create_study(sampler=RandomSampler(0), pruner=pruner)
+    study.optimize(train, n_trials=20)
+    assert 10 < min(lengths(study)) < STEPS
+    with pytest.raises(ValueError, match="warmup_steps must be"):
+        ACROPruner(warmup_steps=-1)
+
+
+def test_a_pruner_that_was_pickled_without_a_warm_up_has_none():
+    study = pruned_study()
+    study.pruner = ACROPruner.__new__(ACROPruner)
+    study.pruner.__setstate__({"_trackers": None})
+    study.optimize(train, n_trials=20)
+    assert min(lengths(study)) < 5
+
+
+def test_optuna_ignores_a_step_that_is_reported_again():
+    study = pruned_study()
+    study.optimize(train, n_trials=15)
+    trial = study.ask()
+    trial.report(bowl(trial), 0)
+    with pytest.warns(UserWarning, match="already reported"):
+        trial.report(math.nan, 0)
+    assert math.isfinite(study.trials[-1].intermediate_values[0])
+    assert not trial.should_prune()
+
+
 def test_a_call_passes_on_only_new_reports_and_a_bounded_number_of_them(monkeypatch):
     steps, report = [], ACRO.report
 

@@ -1,14 +1,15 @@
 """A forecast of where a learning curve ends.
 
 Curves are read at a few steps, the *rungs*. For each rung, a small Gaussian process learns what a
-curve gains by the next, from its value, its last gain and its parameters. It learns from every
-curve that got that far, finished or not. A forecast chains these links to the last rung, and a
-straight line leads from there to the result, which may be another metric.
+curve gains by the next, from its value and its parameters. It learns from every curve that got
+that far, finished or not. A forecast chains these links to the last rung, and a straight line
+leads from there to the result, which may be another metric.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,24 +21,20 @@ from acro_asktell.catalyst.models.kernel import Distances, matern
 from acro_asktell.catalyst.models.warp import SPREAD_LIMIT, fit_warp
 from acro_asktell.space import Array
 
-RUNG_RATIO, MOST_RUNGS = 1.5, 9
-LINK_CURVES = 40  # that one link learns from: those that were best at its end
-LINEAR_SHARE = 0.25
-# Prior variances in a link, as shares of its scale: of a line and of a smooth function in the value
-# and the last gain, of a smooth function of the parameters, and of noise. The scale is learned.
-LINEAR, SHAPE, SMOOTH, NOISE = 0.3, 1.0, 1.0, 0.15
-PRIOR_SCALE = 0.1
-SHAPE_LENGTH = 0.5  # in deviations of the curves' ends
-LENGTH = 0.4  # for the parameters, times the root of their number
+RUNG_RATIO, RUNGS = 2.0, 5
+LINK_CURVES = 40  # that one link learns from, which bounds its cost: those best at its end
+LINEAR_SHARE = 0.25  # of the losses, which the warps leave linear
+NOISE = 0.15  # its variance in a link, where each of the kernel's three terms has 1
+# The length scale: of a value, in deviations of the curves' ends; of the parameters, times the
+# root of their number.
+LENGTH = 0.5
 
 
 class Link(NamedTuple):
-    curves: Array  # the value and the last gain of each curve that it learned from
-    points: Distances
-    inverse: Array
-    weights: Array
-    scale: float
-    correlation: float  # of the values at its two ends, less its standard error
+    rows: Array  # of the curves that it learned from
+    whitening: Array  # L⁻¹, where L L' is the covariance K of their gains
+    gains: Array  # whitened
+    scale: float  # of the kernel, at its likeliest
 
 
 class CurveModel:
@@ -49,39 +46,73 @@ class CurveModel:
     def __init__(
         self, features: Features, points: Array, curves: list[Array], results: Array
     ) -> None:
-        done = ~np.isnan(results)
+        self._done = done = ~np.isnan(results)
         finished = [curve for curve, whole in zip(curves, done, strict=True) if whole]
         self._features, self.rungs = features, _rungs(finished)
         self._length = LENGTH * np.sqrt(len(np.unique(features.axes)))
+        self._placed = features(points) / self._length
+        self._last_steps = np.array([curve[-1, 0] for curve in finished])
         warp = fit_warp(results[done], LINEAR_SHARE)
         self.warp = replace(warp, cap=warp.unit * 1e250)  # no cap, short of an overflow
-        self._sign, self._running_best = _reading(finished, self.warp(results[done]))
+        self._results, self._best = self.warp(results[done]), results[done].argmin()
+        self._sign, self._running_best = _reading(finished, results[done], self._results)
         table = self._at_rungs(curves, done)
-        self._best = table[done][results[done].argmin()]
+        self._best_curve = table[done][self._best]
         warp = fit_warp(table[done, -1], LINEAR_SHARE)
         self._curve_warp = replace(warp, cap=min(warp.unit * SPREAD_LIMIT, 1e300))
         ends = self._curve_warp(table[done, -1])
-        self._unit, self._centre = float(ends.std()) or 1.0, ends.mean()
-        table = self._warped(table)
-        placed = features(points) / self._length
-        self._links = [self._learn(table, placed, k) for k in range(len(self.rungs) - 1)]
-        self._line = _line(table[done, -1], self.warp(results[done]))
-
-    def _warped(self, table: Array) -> Array:
-        return np.asarray((self._curve_warp(table) - self._centre) / self._unit)
-
-    def leads(self, curve: Array) -> bool:
-        """Whether a curve is ahead of the best result's, at its last rung."""
-        rung = self.rung(curve[-1, 0])
-        return bool(self._at_rungs([curve], np.zeros(1, bool))[0, rung] < self._best[rung])
+        self._unit = float(ends.std()) or 1.0
+        self._table = self._warped(table)
+        self._line = _line(self._table[done, -1], self._results)
+        self._links: dict[int, Link] = {}
 
     def rung(self, step: float) -> int:
         """The last rung that a curve has reached at this step, or -1."""
         return int(np.searchsorted(self.rungs, step, side="right")) - 1
 
-    def reliability(self, rung: int) -> float:
-        """A cautious correlation between the values at a rung and the results."""
-        return float(np.prod([link.correlation for link in self._links[rung:]]) * self._line[3])
+    # Reasons not to act on a forecast.
+
+    def is_reliable(self, rung: int) -> bool:
+        """Whether the finished curves that were ahead at this rung have ended ahead.
+
+        The same must hold at the rung before: where slow starters were still catching up there,
+        a slower one may do so here.
+        """
+        return rung > 0 and bool(self._agreement[rung - 1 : rung + 1].all())
+
+    @cached_property
+    def _agreement(self) -> Mask:
+        """For each rung, whether its correlation r with the n results is above chance, 1 / √n."""
+        count = len(self._results)
+        r = np.array([_pearson(values, self._results) for values in self._table[self._done].T])
+        # At the end, the best of four readings of a few curves agrees by chance. So there r must
+        # be two standard errors above 0, in Fisher's z = atanh r.
+        related = r[-1] > np.tanh(2 / np.sqrt(max(count - 3, 0.25)))
+        return np.asarray(related & (r > 1 / np.sqrt(count)))
+
+    def leads(self, curve: Array) -> bool:
+        """Whether a curve is ahead of the best result's, at its last rung."""
+        rung = self.rung(curve[-1, 0])
+        return bool(self._at_rungs([curve], np.zeros(1, bool))[0, rung] < self._best_curve[rung])
+
+    def outlasts(self, point: Array) -> bool:
+        """Whether a point's training is clearly expected to be longer than the best result's.
+
+        Its schedule is then stretched, so it lags at every step without being worse.
+        """
+        if not np.ptp(self._last_steps):
+            return False
+        # last step = a plane in the parameters, by least squares
+        known, lengths = self._placed[self._done], self._last_steps - self._last_steps.mean()
+        centred = known - known.mean(0)
+        slopes = np.linalg.lstsq(centred, lengths, rcond=None)[0]
+        excess = (self._features(point[None])[0] / self._length - known[self._best]) @ slopes
+        return bool(excess > (lengths - centred @ slopes).std() + 1e-9 * np.ptp(lengths))
+
+    # The forecast.
+
+    def _warped(self, table: Array) -> Array:
+        return self._curve_warp(table) / self._unit
 
     def _at_rungs(self, curves: list[Array], done: Mask) -> Array:
         """A row for each curve. One that finished early stays level, and a stopped one is NaN."""
@@ -90,86 +121,73 @@ class CurveModel:
             losses = curve[:, 1] * self._sign
             losses = np.minimum.accumulate(losses) if self._running_best else losses
             table[row] = np.interp(self.rungs, curve[:, 0], losses, right=None if whole else np.nan)
-            table[row, 0] = losses[0] if np.isnan(table[row, 0]) else table[row, 0]
+            if curve[-1, 0] < self.rungs[0] and not whole:
+                table[row, 0] = losses[-1]
         return table
 
-    def _learn(self, table: Array, placed: Array, rung: int) -> Link:
-        reached = np.flatnonzero(~np.isnan(table[:, rung + 1]))
-        correlation = _correlation(table[reached, rung], table[reached, rung + 1])
-        rows = reached[np.argsort(table[reached, rung + 1], kind="stable")[:LINK_CURVES]]
-        curves, points = _state(table[rows], rung), Distances(placed[rows])
-        gains = table[rows, rung + 1] - table[rows, rung]
-        covariance = _kernel(curves, curves, points(placed[rows]))
-        inverse = np.linalg.inv(covariance + NOISE * np.eye(len(rows)))
-        weights: Array = inverse @ gains
-        scale = (gains @ weights + PRIOR_SCALE) / (len(rows) + 1)
-        return Link(curves, points, np.asarray(inverse, float), weights, float(scale), correlation)
+    def _kernel(self, values: Array, placed: Array, rows: Array, rung: int) -> Array:
+        # k = 1 + matern(distance of the values) + matern(distance of the parameters)
+        gaps = (values[:, None] - self._table[rows, rung]) / LENGTH
+        return 1 + matern(gaps * gaps) + matern(Distances(self._placed[rows])(placed))
+
+    def _link(self, rung: int) -> Link:
+        if rung not in self._links:
+            before, after = self._table[:, rung], self._table[:, rung + 1]
+            reached = np.flatnonzero(~np.isnan(after))
+            rows = reached[np.argsort(after[reached], kind="stable")[:LINK_CURVES]]
+            covariance = self._kernel(before[rows], self._placed[rows], rows, rung)
+            whitening = np.linalg.inv(np.linalg.cholesky(covariance + NOISE * np.eye(len(rows))))
+            gains = whitening @ (after - before)[rows]
+            self._links[rung] = Link(rows, whitening, gains, float(gains @ gains) / len(rows))
+        return self._links[rung]
 
     def __call__(self, points: Array, curves: list[Array]) -> Normal:
-        table = self._at_rungs(curves, np.zeros(len(curves), bool))
-        table = self._warped(table)
+        table = self._warped(self._at_rungs(curves, np.zeros(len(curves), bool)))
         placed, variance = self._features(points) / self._length, np.zeros(len(curves))
-        for rung, link in enumerate(self._links):
+        for rung in range(len(self.rungs) - 1):
             if (rows := np.isnan(table[:, rung + 1])).any():
-                state = _state(table[rows], rung)
-                k = _kernel(state, link.curves, link.points(placed[rows]))
-                prior = 1 + LINEAR * (state * state).sum(1) + SMOOTH + SHAPE + NOISE
-                variance[rows] += link.scale * (prior - (k @ link.inverse * k).sum(1))
-                table[rows, rung + 1] = table[rows, rung] + k @ link.weights
-        slope, offset, residual, _ = self._line
+                link, values = self._link(rung), table[rows, rung]
+                # gain = k' K⁻¹ gains, with the variance scale * (k(x, x) + noise - k' K⁻¹ k)
+                k = self._kernel(values, placed[rows], link.rows, rung) @ link.whitening.T
+                variance[rows] += link.scale * (3 + NOISE - (k * k).sum(1))
+                table[rows, rung + 1] = values + k @ link.gains
+        slope, offset, residual = self._line
         return Normal(
             offset + slope * table[:, -1], np.sqrt(slope**2 * variance + residual + 1e-12)
         )
 
 
 def _rungs(finished: list[Array]) -> Array:
-    """Steps that the longest curve has, each about half as far again as the one before."""
+    """Steps that the longest curve has, each about twice as far as the one before."""
     steps = max(finished, key=lambda curve: curve[-1, 0])[:, 0]
     start = steps[0] - (np.diff(steps).min() if len(steps) > 1 else 1)
-    wanted = start + (steps[-1] - start) / RUNG_RATIO ** np.arange(MOST_RUNGS)
+    wanted = start + (steps[-1] - start) / RUNG_RATIO ** np.arange(RUNGS)
     return np.asarray(np.unique(steps[np.abs(steps - wanted[:, None]).argmin(1)]))
 
 
-def _reading(finished: list[Array], results: Array) -> tuple[float, bool]:
+def _reading(finished: list[Array], results: Array, warped: Array) -> tuple[float, bool]:
     """The sign under which lower reports are better, and whether the lowest counts or the last."""
+    if [curve[-1, 1] for curve in finished] == results.tolist():
+        return 1.0, False
 
     def agreement(reading: tuple[float, bool]) -> float:
         sign, running_best = reading
         ends = np.array(
             [(sign * c[:, 1]).min() if running_best else sign * c[-1, 1] for c in finished]
         )
-        warped = fit_warp(ends, LINEAR_SHARE)(ends)
-        return round(_pearson(warped, results), 9)
+        return round(_pearson(fit_warp(ends, LINEAR_SHARE)(ends), warped), 9)
 
     return max([(1.0, False), (1.0, True), (-1.0, False), (-1.0, True)], key=agreement)
 
 
-def _kernel(states: Array, known: Array, squares: Array) -> Array:
-    shapes = matern(Distances(known / SHAPE_LENGTH)(states / SHAPE_LENGTH))
-    return np.asarray(1 + LINEAR * states @ known.T + SHAPE * shapes + SMOOTH * matern(squares))
-
-
-def _state(table: Array, rung: int) -> Array:
-    return np.column_stack([table[:, rung], 2 * (table[:, rung] - table[:, max(rung - 1, 0)])])
-
-
-def _line(ends: Array, results: Array) -> tuple[float, float, float, float]:
-    """Least squares: the slope, the offset, the residual variance, and a cautious correlation."""
+def _line(ends: Array, results: Array) -> tuple[float, float, float]:
+    """Least squares: the slope, the offset, and the residual variance."""
     slope = _pearson(ends, results) * results.std() / ends.std() if ends.std() else 1.0
     offset = results.mean() - slope * ends.mean()
     residual = ((results - offset - slope * ends) ** 2).sum() / max(len(ends) - 2, 1)
-    # The best of four readings of a few curves agrees by chance, so this bound is a strict one:
-    # two standard errors below, in Fisher's z = atanh r.
-    z = np.arctanh(np.clip(_pearson(ends, results), 0, 1 - 1e-15))
-    bound = np.tanh(max(z - 2 / np.sqrt(max(len(ends) - 3, 0.25)), 0.0))
-    return float(slope), float(offset), float(residual), float(bound)
+    return float(slope), float(offset), float(residual)
 
 
 def _pearson(a: Array, b: Array) -> float:
     a, b = a - a.mean(), b - b.mean()
     return float(a @ b / (np.sqrt((a @ a) * (b @ b)) + 1e-300))
-
-
-def _correlation(a: Array, b: Array) -> float:
-    r = _pearson(a, b)
-    return max(r - (1 - r * r) / float(np.sqrt(max(len(a) - 2, 1))), 0.0)
