@@ -104,7 +104,7 @@ class Constants:
     startup_curves: int = 3  # finish before any is stopped
     stopped_curves: int = 200  # the latest, which get a forecast
     optimism: float = 1.2  # a curve goes on while this many deviations would take it to the front
-    audit_period: int = 8  # of so many candidates in a row, one runs to its end
+    audit_spacing: int = 2  # after so many stops in a row for each finished curve, one runs on
     forecast_doubt: float = 0.15  # the share of its deviation that a forecast has in the model
     forecast_margin: float = 0.3  # in deviations: how far it stays behind the best, at least
 

@@ -64,11 +64,13 @@ class Stopping:
     def _is_audited(self, id: int) -> bool:
         """A forecast learns only from curves that go on, so a row of stopped ones must end.
 
-        By id, so that of many open candidates only one is audited, and stays so.
+        The row may grow with the curves that have finished. It is counted by id, so that of many
+        open candidates only one is audited.
         """
         before = bisect_left(self._finished, id)
         since = id - (self._finished[before - 1] if before else -1)
-        return since % self._context.constants.audit_period == 0
+        constants = self._context.constants
+        return since % (constants.audit_spacing * max(before, constants.startup_curves)) == 0
 
     @cached_property
     def _ladders(self) -> list[list[float]]:

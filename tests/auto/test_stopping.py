@@ -82,13 +82,13 @@ def test_a_training_that_will_be_longer_than_the_best_one_goes_on():
 
 def test_doomed_curves_run_on_now_and_then():
     opt = told_curves(plain_curves())
-    stops = [goes_on_until(opt, 0.8 + 1 / STEPS) for _ in range(30)]
+    stops = [goes_on_until(opt, 0.8 + 1 / STEPS) for _ in range(60)]
     assert 2 <= stops.count(20) <= 4
 
 
 def test_of_many_open_candidates_few_run_on():
     opt = told_curves(plain_curves())
-    batch = [opt.adopt([0.5] * 3) for _ in range(16)]
+    batch = [opt.adopt([0.5] * 3) for _ in range(30)]
     for c in batch:
         for step in range(1, 11):
             opt.report(c, step, 0.8 + 1 / step)
@@ -97,7 +97,7 @@ def test_of_many_open_candidates_few_run_on():
 
 def test_a_doomed_curve_that_wins_ends_the_stopping_of_its_like():
     opt = told_curves(plain_curves())
-    stops = [goes_on_until(opt, 2 + 1 / STEPS - (3 + i / 50) * (STEPS > 15)) for i in range(25)]
+    stops = [goes_on_until(opt, 2 + 1 / STEPS - (3 + i / 50) * (STEPS > 15)) for i in range(35)]
     assert stops[0] < 20
     assert set(stops[stops.index(20) :]) == {20}
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from acro_asktell.catalyst.evidence import Mask
 from acro_asktell.catalyst.models.features import Features
-from acro_asktell.catalyst.models.gaussian import Normal
+from acro_asktell.catalyst.models.gaussian import Normal, whitener
 from acro_asktell.catalyst.models.kernel import Distances, matern
 from acro_asktell.catalyst.models.warp import SPREAD_LIMIT, fit_warp
 from acro_asktell.space import Array
@@ -136,7 +136,7 @@ class CurveModel:
             reached = np.flatnonzero(~np.isnan(after))
             rows = reached[np.argsort(after[reached], kind="stable")[:LINK_CURVES]]
             covariance = self._kernel(before[rows], self._placed[rows], rows, rung)
-            whitening = np.linalg.inv(np.linalg.cholesky(covariance + NOISE * np.eye(len(rows))))
+            whitening = whitener(covariance + NOISE * np.eye(len(rows)))
             gains = whitening @ (after - before)[rows]
             self._links[rung] = Link(rows, whitening, gains, float(gains @ gains) / len(rows))
         return self._links[rung]
