@@ -17,7 +17,11 @@ from acro_asktell.optimizer import ACRO
 Record = dict[str, Any]  # keyword arguments of `ACRO.tell`
 
 _TRUTHS = {"true": True, "false": False}
-_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?)(?:[.,](\d+))? ?(Z|[+-]\d\d:\d\d)?")
+_TIME = re.compile(
+    r"(?P<date>\d{4}[-/]\d\d?[-/]\d\d?|\d\d?\.\d\d?\.\d{4})"
+    r"(?:[T ](?P<clock>\d\d?:\d\d(?::\d\d)?)(?:[.,](?P<fraction>\d+))?)?"
+    r" ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d)?"
+)
 
 
 def read_cost(text: str, mark: str | None) -> float:
@@ -47,11 +51,16 @@ def read_metric(text: str, mark: str | None) -> Metric:
 
 
 def read_moment(text: str, what: str) -> float:
-    """ISO 8601. Without a zone it is local time, as Optuna writes it."""
-    if found := _TIME.fullmatch(text.strip()):
+    """ISO 8601, 2025/03/31 or 31.03.2025. Without a zone it is local, as Optuna writes it."""
+    if found := _TIME.fullmatch(" ".join(text.split())):
+        date = re.split("[-/.]", found["date"])[:: -1 if "." in found["date"] else 1]
+        fields = [*date, *(found["clock"] or "0:0").split(":"), "0"][:6]
         with suppress(ValueError, OverflowError, OSError):
-            moment = datetime.fromisoformat(found[1] + (found[3] or "").replace("Z", "+00:00"))
-            return read_time(moment, what) + float(f"0.{found[2] or 0}")
+            zone = (found["zone"] or "").replace("UTC", "Z")
+            moment = datetime.strptime(
+                " ".join(fields) + zone, "%Y %m %d %H %M %S" + "%z" * bool(zone)
+            )
+            return read_time(moment, what) + float(f"0.{found['fraction'] or 0}")
     raise ValueError(f"{what} is {reprlib.repr(text)}; write a time as 2025-03-31T14:05:00Z")
 
 
@@ -68,10 +77,11 @@ def merged(result: Result, record: Record) -> Record:
 def amend(optimizer: ACRO, result: Result, record: Record) -> None:
     """Correct the record alone."""
     values = list(result.values.values())
+    kept: Record = {"reason": result.reason}
     optimizer.correct(
         result.id,
         values if len(values) > 1 else values[0],
         estimate=result.status in ("estimate", "stopped"),
         standard_error=result.standard_error,
-        **{"reason": result.reason} | merged(result, record),
+        **kept | merged(result, record),
     )

@@ -72,6 +72,22 @@ def test_a_bad_record_changes_nothing(line, message, acro):
     assert message in acro.refuses(line)
 
 
+@pytest.mark.parametrize(
+    "moment",
+    [
+        "2025-03-04T14:05Z",
+        "2025-03-04 15:05:00.0+0100",
+        "4.3.2025 14:05 UTC",
+        "2025/3/4 9:05-05:00",
+    ],
+)
+def test_a_time_may_have_any_form_with_one_meaning(moment, acro):
+    start(acro, asked=1)
+    tell(acro, f"ID,VALUE,METRICS.A,TOLD AT\n0,1,2,{moment}")
+    result = ACRO.load("run.acro").best
+    assert (result.told_at, result.metrics) == (1741097100, {"A": 2})
+
+
 def test_status_shows_the_cost_the_reasons_and_the_age(acro, capsys, monkeypatch):
     assert start(acro, "--cost-budget 100 --warmup-steps 500", 6).startswith("id,x,value,cost\n")
     sheet = "id,value,Cost (h),reason\n0,1,10,\n1,failed,20,dry\n2,failed,,dry\n3,failed,30,"

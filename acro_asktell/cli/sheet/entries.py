@@ -16,7 +16,7 @@ from acro_asktell.cli.numerals import FAILED, FAILURES, read_number, read_value,
 from acro_asktell.cli.record import Record
 from acro_asktell.cli.sheet.cells import Marks, read_parameter
 from acro_asktell.cli.sheet.clutter import is_pending, move_labels, skip_clutter
-from acro_asktell.cli.sheet.optuna_table import COMPLETE, take_states
+from acro_asktell.cli.sheet.optuna_table import take_states
 from acro_asktell.cli.sheet.quantities import drop_format_units, strip_units
 from acro_asktell.cli.sheet.records import Records
 from acro_asktell.cli.sheet.rounding import Pairs, Precision
@@ -41,7 +41,7 @@ from acro_asktell.space.space import AsRun, is_just_past
 
 Trust = Literal["asked", "run"] | None  # whose numbers count where a row has an id
 # Such a row was told once, with the constraints shown.
-EXPORTED = ("ok", "infeasible", "estimate", "stopped", COMPLETE)
+EXPORTED = ("ok", "infeasible", "estimate", "stopped")
 BLANK, PENDING, PARTIAL = "without a value", "in progress", "with only some values"
 OWN_IDS = "if the ids are your own, pass --own-ids"
 MAX_LABEL = 200  # characters

@@ -7,18 +7,23 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from acro_asktell.cli.numerals import FAILED
-from acro_asktell.cli.sheet.schema import CONSTRAINT, LABEL, STATUS, Schema
+from acro_asktell.cli.sheet.schema import CONSTRAINT, LABEL, STATUS, VALUE, Schema
 from acro_asktell.cli.sheet.words import Vocabulary, as_heading
 from acro_asktell.cli.text import fold
 
 if TYPE_CHECKING:
     from acro_asktell.cli.sheet.table import Table
 
-COMPLETE = "complete"
-STATES = {COMPLETE: COMPLETE, "pruned": "stopped", "fail": FAILED, "running": "", "waiting": ""}
-OWN_HEADINGS = ("number", "datetime_start", "datetime_complete", "duration", "state")
-PARAMETER, CONSTRAINTS = "params_", "system_attrs_constraints"
-_VALUE = re.compile(r"values?_(.+)", re.S)
+STATES = {"complete": "", "pruned": "stopped", "fail": FAILED, "running": "", "waiting": ""}
+OWN_HEADINGS = (
+    "datetimestart",
+    "datetimecomplete",
+    "duration",
+    "state",
+)  # as `as_heading` has them
+CONSTRAINTS = "system_attrs_constraints"
+_PARAMETER = re.compile(r"(?is)params[_ ](.+)")
+_VALUE = re.compile(r"(?is)values?[_ ](?![(\[])(.+)")
 
 
 class Renaming:
@@ -34,29 +39,29 @@ class Renaming:
     def __call__(self, cells: list[str]) -> list[str]:
         if not any(self._parameter(c) and as_heading(c) not in self._ours for c in cells):
             return cells
-        values = [cell for cell in cells if _VALUE.fullmatch(cell)]
+        values = [c for c in cells if _VALUE.fullmatch(c) or as_heading(c) == VALUE]
         return [c if as_heading(c) in self._kept else self._renamed(c, values) for c in cells]
 
     def _parameter(self, cell: str) -> str:
-        found = (
-            self._parameters.find(cell[len(PARAMETER) :])[1] if cell.startswith(PARAMETER) else []
-        )
+        found = self._parameters.find(name[1])[1] if (name := _PARAMETER.fullmatch(cell)) else []
         return self._schema.heading(found[0]) if len(found) == 1 else ""
 
     def _renamed(self, cell: str, values: list[str]) -> str:
         schema = self._schema
-        if cell.startswith(PARAMETER):
+        if _PARAMETER.fullmatch(cell):
             return self._parameter(cell)
-        if cell in values:
-            name = cell.partition("_")[2]
+        if value := _VALUE.fullmatch(cell):
+            name = value[1]
             if len(found := self._objectives.find(name)[1]) == 1:
                 return schema.heading(schema.values[found[0]])
             if len(values) == len(schema.values) and (len(values) == 1 or name.isdigit()):
                 place = int(name) if len(values) > 1 else 0
                 return schema.heading(schema.values[place]) if place < len(values) else cell
-        if cell == "number":
+        if as_heading(cell) == "number":
             return schema.heading(LABEL)
-        return "" if cell in OWN_HEADINGS else cell  # a parameter may be called duration too
+        return (
+            "" if as_heading(cell) in OWN_HEADINGS else cell
+        )  # a parameter may be called duration too
 
 
 def take_states(table: Table, schema: Schema) -> dict[int, str]:
@@ -81,9 +86,13 @@ def take_states(table: Table, schema: Schema) -> dict[int, str]:
     return skipped
 
 
+def _is_constraints(heading: str) -> bool:
+    return as_heading(heading.partition(":")[0]) == as_heading(CONSTRAINTS)
+
+
 def _take_constraints(table: Table) -> None:
     """They stand in one cell, as (0.5, -1.0), or in a column each."""
-    places = [p for p, heading in table.others.items() if heading.partition(":")[0] == CONSTRAINTS]
+    places = [p for p, heading in table.others.items() if _is_constraints(heading)]
     if any(str(column).startswith(CONSTRAINT) for column in table.columns):
         return
     for row in table.rows if places else ():

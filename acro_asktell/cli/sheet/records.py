@@ -25,13 +25,13 @@ from acro_asktell.cli.sheet.quantities import strip_unit
 from acro_asktell.cli.sheet.schema import ASKED, COST, METRICS, REASON, TOLD, Schema
 from acro_asktell.cli.sheet.table import Row, Table
 from acro_asktell.cli.sheet.words import as_heading, read_text
-from acro_asktell.cli.text import Uncalculated
+from acro_asktell.cli.text import Uncalculated, fold
 from acro_asktell.observations.observation import Metric
 
 KEYWORDS = {COST: "cost", REASON: "reason", ASKED: "asked_at", TOLD: "told_at"}
-OPTUNA_TIMES = {"datetime_start": ASKED, "datetime_complete": TOLD}
+OPTUNA_TIMES = {as_heading("datetime_start"): ASKED, as_heading("datetime_complete"): TOLD}
 DURATION = "duration"  # Optuna's, which is a cost where the sheet has no other
-_METRIC = re.compile(rf"(?s)(?:(?:acro\.)*{re.escape(METRICS)}|user_attrs_)(.+)")
+_METRIC = re.compile(rf"(?is)(?:(?:acro\.)*{re.escape(METRICS)}|user[_ ]attrs[_ ])(.+)")
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d{1,9})?)")
 
 
@@ -61,14 +61,15 @@ class Records:
     def _column(self, place: int, heading: str) -> str | None:
         if found := _METRIC.fullmatch(read_text(heading, self._schema.verbatim)):
             return METRICS + found[1]
-        if heading == DURATION:
-            return DURATION if any(" days " in row.other(place) for row in self._rows) else None
+        if as_heading(heading) == DURATION:
+            spans = (_CLOCK.fullmatch(fold(row.other(place))) for row in self._rows)
+            return DURATION if any(span and span[1] for span in spans) else None
         for stem, tags in units.split_heading(heading), *units.split_appended(heading):
             for column in KEYWORDS:
                 plain = not tags or (column == COST and not any(map(units.is_spread, tags)))
                 if plain and as_heading(stem) == as_heading(self._schema.heading(column)):
                     return column
-        return OPTUNA_TIMES.get(heading)
+        return OPTUNA_TIMES.get(as_heading(heading))
 
     def _take(self, column: str, places: list[int]) -> None:
         if len(places) > 1:
@@ -148,7 +149,7 @@ def _each(cells: dict[int, str], read: Callable[[str], Any]) -> dict[int, Any]:
 
 def _seconds(cell: str) -> str:
     """For a time span, such as 1:30:00 or pandas' 0 days 00:00:01.500000."""
-    if not (found := _CLOCK.fullmatch(cell)):
+    if not (found := _CLOCK.fullmatch(fold(cell))):
         return cell
     days, hours, minutes, seconds = (Decimal(part or 0) for part in found.groups())
     return units.Formatted(f"{((days * 24 + hours) * 60 + minutes) * 60 + seconds:f}e0", "s")

@@ -50,13 +50,17 @@ def study_of(outcomes, names=("time",), metric_names=None, **options):
 STATES = [("COMPLETE", 61), ("PRUNED", 99), ("FAIL", None), ("PRUNED", None), ("RUNNING", None)]
 
 
-@pytest.mark.parametrize("form", ["plain", "no index", "two rows", "renamed", "named", "workbook"])
+@pytest.mark.parametrize(
+    "form", ["plain", "no index", "two rows", "renamed", "retyped", "named", "workbook"]
+)
 def test_optunas_table_is_read_with_each_rows_state(form, acro, lab):
     study = study_of(STATES, metric_names=["yield"] if form == "named" else None)
     study.enqueue_trial({"time": 50})
     frame = study.trials_dataframe(multi_index=form == "two rows")
     if form == "renamed":
         frame.columns = [column.removeprefix("params_") for column in frame.columns]
+    if form == "retyped":
+        frame.columns = [column.replace("_", " ").title() for column in frame.columns]
     if form == "workbook":
         frame.to_excel("book.xlsx")
     else:
