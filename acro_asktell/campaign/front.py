@@ -10,7 +10,6 @@ from acro_asktell.campaign.history import Entry
 from acro_asktell.campaign.point import Point
 from acro_asktell.observations.objectives import Objectives
 from acro_asktell.observations.observation import Observation
-from acro_asktell.observations.pareto import dominates
 
 
 class Front:
@@ -19,7 +18,8 @@ class Front:
     def __init__(self, objectives: Objectives, entries: list[Entry]) -> None:
         self.entries, self._signs = entries, objectives.signs
         values = np.reshape([told.values for _, told in entries], (-1, objectives.count))
-        self._losses = values * self._signs
+        # A line for each objective, which NumPy scans far faster, with room to grow at its end.
+        self._losses = np.ascontiguousarray((values * self._signs).T)
 
     def offer(self, point: Point, told: Observation) -> None:
         if len(self._signs) == 1:
@@ -28,7 +28,14 @@ class Front:
                 self.entries = [(point, told)]
             return
         losses = np.multiply(told.values, self._signs)
-        if not dominates(self._losses, losses).any():
-            kept = ~dominates(losses, self._losses)
-            self.entries = [*compress(self.entries, kept.tolist()), (point, told)]
-            self._losses = np.vstack([self._losses[kept], losses])
+        known = self._losses[:, : len(self.entries)]
+        better, worse = (known < losses[:, None]).any(0), (known > losses[:, None]).any(0)
+        if (better & ~worse).any():
+            return
+        if not (kept := better | ~worse).all():
+            self.entries = list(compress(self.entries, kept.tolist()))
+            self._losses[:, : len(self.entries)] = known.compress(kept, axis=1)
+        if (count := len(self.entries)) == self._losses.shape[1]:
+            self._losses = np.hstack([self._losses, np.empty((len(losses), count + 1))])
+        self._losses[:, count] = losses
+        self.entries.append((point, told))

@@ -1,5 +1,7 @@
 """Fronts and hypervolumes, against moocore."""
 
+import tracemalloc
+
 import moocore
 import numpy as np
 import pytest
@@ -8,8 +10,11 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from acro_asktell import ACRO
+from acro_asktell.campaign.front import Front
 from acro_asktell.catalyst.models.gaussian import Normal
 from acro_asktell.catalyst.scores.hypervolume import HypervolumeGain
+from acro_asktell.observations.objectives import Objectives
+from acro_asktell.observations.observation import Observation
 from acro_asktell.observations.pareto import hypervolume, on_front
 
 quick = settings(max_examples=120, derandomize=True, deadline=None)
@@ -63,3 +68,23 @@ def test_the_expected_gain_is_the_mean_gain_of_samples(size):
     assert np.exp(HypervolumeGain(front, corner, [np.array] * size)(predictions)) == pytest.approx(
         np.mean(gains), 0.06
     )
+
+
+@settings(quick, max_examples=30)
+@given(tables)
+def test_a_front_that_is_told_row_by_row_is_the_front_of_all(losses):
+    optimizer = ACRO([(0, 1)], objectives={f"f{i}": "min" for i in range(losses.shape[1])})
+    for row in losses:
+        optimizer.add([0.5], row)
+    assert [result.id for result in optimizer.front] == np.flatnonzero(on_front(losses)).tolist()
+
+
+def test_a_result_joins_a_large_front_without_a_copy_of_it():
+    front = Front(Objectives({"a": "min", "b": "min"}, False), [])
+    for i in range(5000):
+        front.offer(None, Observation((i, -i)))
+    tracemalloc.start()
+    front.offer(None, Observation((0.5, -0.5)))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert len(front.entries) == 5001 and peak < 5000 * 2 * 8
