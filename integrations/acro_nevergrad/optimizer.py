@@ -222,6 +222,7 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
         if self._noisy and self.num_objectives == 1:
             with suppress(ValueError):  # no result is feasible yet
                 advice = (self._core or self._start(0)).recommend()
+                assert not isinstance(advice, list)
                 point = np.array([advice.params.get(n, np.nan) for n in self._flat.space], float)
                 candidate = self._flat.candidate(point)
                 candidate.loss = advice.value

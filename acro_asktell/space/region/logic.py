@@ -114,6 +114,9 @@ class Comparison:
     ) -> Iterator[tuple[Comparison, Mask]]:
         yield self, rows & verdicts[self].applies
 
+    def required(self) -> list[Comparison]:
+        return [] if self._optional else [self]
+
 
 class Junction:
     """All of the parts, or any of them. They are read from the left, as Python reads them."""
@@ -146,6 +149,10 @@ class Junction:
         chosen = (holding + rng.random(holding.shape)).argmax(0)
         for i, part in enumerate(self.parts):
             yield from part.needed(rows & (chosen == i), verdicts, rng)
+
+    def required(self) -> list[Comparison]:
+        """The comparisons that apply, and must hold, at every point."""
+        return [c for part in self.parts for c in part.required()] if self._every else []
 
 
 Condition = Comparison | Junction

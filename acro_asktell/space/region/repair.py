@@ -5,16 +5,20 @@ were linear, and that keeps the equalities and whatever earlier rounds have mend
 with an active set). Two things see to what has no slope. On a grid, one random parameter of each
 comparison, its *pivot*, takes the whole step, so that rounding does not undo it. And a pivot with
 no slope at all, such as a choice, is drawn anew.
+
+Where the linear comparisons are many, they are met beforehand, all at once.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from acro_asktell.space.region.formula import Mask
+from acro_asktell.space.region.linear import Polytope
 from acro_asktell.space.region.logic import Comparison, Verdict, Verdicts
 from acro_asktell.space.region.rules import Rules
 from acro_asktell.space.region.units import Units
@@ -25,6 +29,7 @@ SNAP = 1e-11  # in coordinates: a step that ends this near to 0 ends at 0
 RELUCTANT = 1e-3  # the mobility of a parameter that should move only if no other can
 DAMPING = 1e-13  # keeps a step finite where comparisons contradict or repeat each other
 MAX_ACTIVE = 40  # comparisons in one step, whose cost grows with the cube of this
+TIGHT_ROUNDS = 8  # after these, a user's values may use up the tolerance of an equality
 CURVED_SHARE = 0.25  # of rounds that keep a curved inequality where it is, once it is mended
 REMAINDER_SHARE = 0.7  # of rounds that attend to an `x % m == r`; two at once pull apart
 
@@ -45,7 +50,7 @@ class Repair:
         """The moved points, and which are allowed. Inactive parameters need a value too.
 
         It stops once the share `enough` is allowed. If only some columns are `free` to change,
-        the others are a user's, and equalities get their whole tolerance.
+        the others are a user's, and equalities get their whole tolerance in the end.
         """
         points, allowed = points.copy(), np.zeros(len(points), bool)
         movable = self._units.low < self._units.high
@@ -53,11 +58,14 @@ class Repair:
         rows = np.arange(len(points))
         mended: dict[Comparison, Mask] = defaultdict(lambda: np.zeros(len(points), bool))
         with np.errstate(all="ignore"):
+            if polytope := self._whole if free is None else self._polytope(points[0], movable):
+                points = np.where(movable, self._units.nearest(polytope.pull(points)), points)
             for left in range(rounds, -1, -1):
                 current = points[rows]
                 verdicts: Verdicts = {}
                 active = self._units.active(current)
-                holds, _ = self._rules.condition.judge(active, verdicts, tight=free is None)
+                tight = free is None or rounds - left < TIGHT_ROUNDS
+                holds, _ = self._rules.condition.judge(active, verdicts, tight)
                 allowed[rows] = holds
                 if not left or np.count_nonzero(allowed) >= enough * len(points):
                     break
@@ -68,6 +76,16 @@ class Repair:
                 rows = rows[~holds]
                 points[rows] = np.where(movable, step.take(), current)[~holds]
         return points, allowed
+
+    @cached_property
+    def _whole(self) -> Polytope | None:
+        return self._polytope(self._units.low, self._units.low < self._units.high)
+
+    def _polytope(self, point: Array, movable: Mask) -> Polytope | None:
+        """With the point's values in the columns that cannot move."""
+        low, high = np.where(movable, [self._units.low, self._units.high], point)
+        log = np.array([axis.log for axis in self._space.axes], bool)
+        return self._rules.linear.polytope(low, high, self._space.widths, log)
 
     def _active(
         self,

@@ -28,6 +28,7 @@ POPULATION = 128  # points that search, or walk, together
 SEARCH_ROUNDS = 50  # of repair from random points
 SEARCH_EFFORT = 3_000  # fresh starts times the cost of the rules, before a search gives up
 SEARCH_STARTS = 20  # and the most fresh starts
+SMALL_GRID = 5_000  # points, which are listed sooner than searched
 DIGITS = (8, 11)  # a repaired value keeps the fewest with which it is allowed
 SHORTEST_MOVE = 1e-6  # in coordinates: a repair or a walk that goes less far finds nothing new
 FINE_GRID = 1e10  # levels past which a value may change by a step on its way to a coordinate
@@ -131,15 +132,22 @@ class RuledRegion(Region):
         return self._seeds
 
     def _search(self, rng: np.random.Generator) -> Array:
-        for _ in range(self._starts()):
+        space, parts = self._rules.space, self._random(0, rng)
+        hopeless = self._rules.linear.excludes(self._units.low, self._units.high)
+        small = space.discrete.all() and np.log(space.levels).sum() <= np.log(SMALL_GRID)
+        listed = self._list(space, self._columns) if small else None
+        for _ in range(self._starts() if listed is None and not hopeless else 0):
             parts, allowed = self._mend(self._random(POPULATION, rng), rng, SEARCH_ROUNDS, 0.25)
             if allowed.any():
                 return parts[allowed]
-        listed = self._list(self._rules.space, self._columns)
+        if not (hopeless or small):
+            listed = self._list(space, self._columns)
         if listed is not None and len(listed):
             return self._filled(rng.permutation(listed)[:POPULATION], rng)
         tried = self._units.points(np.vstack([parts, self._random(POPULATION, rng)]))
-        verdict = "found no point that obeys" if listed is None else "no point obeys"
+        verdict = (
+            "found no point that obeys" if listed is None and not hopeless else "no point obeys"
+        )
         raise ValueError(
             f"{verdict} {self._rules.blame(tried)}; "
             "check the rules against each other, and against the parameters' bounds and steps"
@@ -214,7 +222,11 @@ class RuledRegion(Region):
         settled |= self._space.drop_inactive(guess.copy())
         if blamed := self._rules.blame(self._units.active(given[None]), settled):
             raise ValueError(f"this point breaks {blamed}")
-        for start in range(self._starts() + 1):
+        hopeless = self._rules.linear.excludes(
+            *np.where(free, [self._units.low, self._units.high], given)
+        )
+        points = self._units.active(np.where(free, self._units.low, given)[None])
+        for start in range(0 if hopeless else self._starts() + 1):
             parts = self._random(POPULATION, rng) if start != 1 else self.find_seeds()
             points = np.where(free, self._units.latent(parts), given)
             points, allowed = self._repair(points, rng, SEARCH_ROUNDS, 0.25, free)

@@ -10,6 +10,7 @@ from acro_asktell.checks import unknown
 from acro_asktell.space.parameters import Categorical, Parameter
 from acro_asktell.space.region.binding import Binder
 from acro_asktell.space.region.formula import Mask
+from acro_asktell.space.region.linear import Linear
 from acro_asktell.space.region.logic import Junction
 from acro_asktell.space.region.syntax import parse_rules
 from acro_asktell.space.space import Array, Space
@@ -46,6 +47,7 @@ class Rules:
             for comparison in self.comparisons
             if comparison.relation == "==" and not self.space.discrete[comparison.columns].all()
         ]
+        self.linear = Linear(self.condition.required(), self.space.size)
         self.cost = sum(comparison.cost for comparison in self.comparisons)
         self._named = [{position[name] for name in rule.names} for rule in self._parsed]
 

@@ -89,8 +89,11 @@ class Obedience:
         absent = {n: _parameter(scales[n], active=False) for n in later & scales.keys()}
         coming = {n: _parameter(scales[n]) for n in absent if space.expects(n, codes)}
         # The parameters in a rule are often alike, as the parts of a mixture are.
-        if not scale.choices and (guessed := dict.fromkeys(later - scales.keys(), now[name])):
-            yield now | absent | coming | guessed, self._rules
+        if not scale.choices and (unknown := later - scales.keys()):
+            yield now | absent | coming | dict.fromkeys(unknown, now[name]), self._rules
+            if scale.step:  # or only their ranges are
+                smooth = Float(scale.low, scale.high)
+                yield now | absent | coming | dict.fromkeys(unknown, smooth), self._rules
         if coming:
             yield now | absent | coming, self._rules
         yield now | absent, [rule for rule in self._rules if name in rule.names]
