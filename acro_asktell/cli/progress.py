@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from acro_asktell.campaign.candidate import Candidate, Result
 from acro_asktell.cli.notes import recall
-from acro_asktell.cli.output import printable, word
+from acro_asktell.cli.output import printable
 from acro_asktell.optimizer import ACRO, campaign_of
 
 REASONS, IDS = 5, 5  # how many are shown to a person
@@ -71,26 +71,6 @@ def failure_lines(by_reason: dict[str | None, list[int]]) -> Iterator[str]:
 
 def limits_met(optimizer: ACRO) -> bool | None:
     """Whether a result is within every objective's limit. None if there is no limit."""
-    objectives = campaign_of(optimizer).objectives
     if all(isinstance(goal, str) for goal in (optimizer.objectives or {}).values()):
         return None
-    losses = (objectives.losses(tuple(result.values.values())) for result in optimizer.front)
-    return any(all(a <= b for a, b in zip(row, objectives.limits, strict=True)) for row in losses)
-
-
-def limit_lines(optimizer: ACRO) -> Iterator[str]:
-    if limits_met(optimizer) is not False or not (leaders := optimizer.front):
-        return
-    objectives, unmet = campaign_of(optimizer).objectives, False
-    for name, sign, limit in zip(
-        objectives.names, objectives.signs, objectives.limits, strict=True
-    ):
-        loss, id = min((sign * result.values[name], result.id) for result in leaders)
-        if loss > limit:
-            unmet, side = True, "at most" if sign > 0 else "at least"
-            yield (
-                f"no result meets the limit on {word(name)}, {side} {sign * limit:.15g}: "
-                f"the nearest has {sign * loss} (id {id})"
-            )
-    if not unmet:
-        yield "no result meets all the limits at once"
+    return bool(optimizer.front) and not campaign_of(optimizer).unmet_limits()

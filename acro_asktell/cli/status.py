@@ -14,7 +14,7 @@ from typing import Any
 from acro_asktell.campaign.insight import Recommendation
 from acro_asktell.cli import progress
 from acro_asktell.cli.notes import recall
-from acro_asktell.cli.output import LISTED, plain, point_line, record, values_text, word
+from acro_asktell.cli.output import LISTED, plain, point_line, printable, record, values_text, word
 from acro_asktell.cli.standings import better_outside, front
 from acro_asktell.optimizer import ACRO, campaign_of
 
@@ -106,7 +106,8 @@ def _lines(optimizer: ACRO, beliefs: Beliefs) -> Iterator[str]:
     yield from progress.cost_lines(optimizer)
     several = campaign_of(optimizer).objectives.count > 1
     yield from (_front_lines if several else _best_lines)(optimizer, beliefs)
-    yield from progress.limit_lines(optimizer)
+    if unmet := campaign_of(optimizer).unmet_limits():
+        yield printable(unmet)
     for result in better_outside(optimizer)[:LISTED]:
         yield f"better, but outside the space: {values_text(result)} at {point_line(result)}"
     for name, trust in beliefs.trust:

@@ -176,7 +176,7 @@ def test_status_says_when_nothing_meets_a_limit(acro):
     start(acro, "--objective yield=max:60 --objective price=min:50")
     acro("tell run.acro 0 70 80")
     text = acro("status run.acro")
-    assert "no result meets the limit on price, at most 50: the nearest has 80.0 (id 0)" in text
+    assert "no result meets the limit price <= 50 (the nearest is 80)" in text
     acro("tell run.acro 1 40 30")
     assert "no result meets all the limits at once" in acro("status run.acro")
     assert json.loads(acro("status run.acro --json"))["limits_met"] is False
