@@ -13,7 +13,9 @@ from optuna.trial import create_trial
 from acro_asktell import ACRO, Categorical, Float, minimize
 from acro_optuna import ACROSampler
 from acro_optuna.related.digest import BEST, MAX_STUDIES, OTHERS, digest_all
-from tests.optuna_sampler.studies import all_distinct, bowl, points, run, typical
+from acro_optuna.related.translation import Translation
+from acro_optuna.trials.objectives import objectives_of
+from tests.optuna_sampler.studies import all_distinct, bowl, points, run, space_of, typical
 
 
 def earlier(objective, trials=60, sampler=None, **options):
@@ -226,3 +228,31 @@ def test_of_a_long_study_the_best_and_an_even_sample_are_kept():
 def test_what_cannot_be_learned_from_is_refused_before_any_trial(options, error, message):
     with pytest.raises(error, match=message):
         ACROSampler(**options())
+
+
+SHAPES = [(8,), (8, 8), (16, (4, 2)), (32,), (4, 4, 4)]
+
+
+def shaped(trial, shapes=SHAPES):
+    shape = trial.suggest_categorical("shape", shapes)
+    assert isinstance(shape, tuple)
+    return (shape != SHAPES[2]) + trial.suggest_float("x", 0, 1) / 10
+
+
+@pytest.mark.filterwarnings("ignore:Choices for a categorical distribution")
+def test_tuples_as_choices_are_known_again_when_a_storage_has_made_lists_of_them(tmp_path):
+    storage = f"sqlite:///{tmp_path}/earlier.db"
+    earlier = optuna.create_study(study_name="a", storage=storage, sampler=ACROSampler(seed=0))
+    earlier.optimize(shaped, n_trials=12)
+    loaded = optuna.load_study(study_name="a", storage=storage)
+    assert loaded.best_params["shape"] == [16, [4, 2]]
+
+    study = optuna.create_study(sampler=ACROSampler(seed=1, related=[loaded]))
+    study.optimize(lambda trial: shaped(trial, SHAPES[1:]), n_trials=2)
+    assert study.trials[0].params == {"shape": SHAPES[2], "x": loaded.best_params["x"]}
+    [pairs] = Translation(study.sampler._options.related, objectives_of(study)).option(
+        space_of(study)
+    )
+    assert sum("shape" in p for p, _ in pairs) == sum(
+        t.params["shape"] != [8] for t in loaded.trials
+    )

@@ -51,7 +51,15 @@ class Scale:
         mine = self.distribution
         # Comparing the attributes is quick, but misses choices that hold a NaN.
         same = type(mine) is type(distribution) and mine.__dict__ == distribution.__dict__
-        return same or mine == distribution
+        if same or mine == distribution:
+            return True
+        theirs = getattr(distribution, "choices", ())
+        return bool(self.choices) and _as_stored(self.choices) == _as_stored(theirs)
+
+    @property
+    def may_be_altered(self) -> bool:
+        """Whether these may not be the user's own choices, but what a storage made of them."""
+        return any(isinstance(choice, list | dict) for choice in self.choices)
 
     def code(self, value: Any) -> float:
         return self.distribution.to_internal_repr(value) if self.choices else value
@@ -66,6 +74,9 @@ class Scale:
         if self.choices:
             with suppress(TypeError, ValueError):
                 return int(self.code(value))
+            if isinstance(value, list | tuple | dict):
+                with suppress(ValueError):
+                    return list(map(_as_stored, self.choices)).index(_as_stored(value))
         elif isinstance(value, Real) and (0 if self.log else -math.inf) < float(value) < math.inf:
             return int(value) if isinstance(value, Integral) else float(value)
         return None
@@ -155,3 +166,10 @@ class Scale:
         if self.log:
             return math.log(self.low - margin), math.log(self.high + margin)
         return self.low / 2 - margin / 2, self.high / 2 + margin / 2
+
+
+def _as_stored(choice: Any) -> Any:
+    """As it comes back from a storage, which holds JSON: tuples are lists, and keys are text."""
+    if isinstance(choice, dict):
+        return {str(key): _as_stored(item) for key, item in choice.items()}
+    return list(map(_as_stored, choice)) if isinstance(choice, list | tuple) else choice

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -69,9 +68,7 @@ class Dimension:
             return code
         if self.scale.matches(scale.distribution):
             return code
-        with suppress(ValueError):  # a trial from another study, with other choices
-            return self.scale.distribution.to_internal_repr(scale.value(code))
-        return None
+        return self.scale.foreign_code(scale.value(code))  # of a study with other choices
 
     def decode(self, value: float, scale: Scale) -> float:
         """A code on any scale. A value that it lacks keeps its position instead."""
@@ -105,7 +102,7 @@ class SearchSpace:
         self.distributions: dict[str, BaseDistribution] = {
             name: d.scale.distribution
             for name, d in self.dimensions.items()
-            if not (d.relative or d.ruled)
+            if not (d.relative or d.ruled or d.scale.may_be_altered)
         }
 
     def _when(self, dimension: Dimension) -> dict[str, Any] | None:
