@@ -32,7 +32,7 @@ class Front:
         better, worse = (known < losses[:, None]).any(0), (known > losses[:, None]).any(0)
         if (better & ~worse).any():
             return
-        if not (kept := better | ~worse).all():
+        if not (kept := np.asarray(better | ~worse)).all():
             self.entries = list(compress(self.entries, kept.tolist()))
             self._losses[:, : len(self.entries)] = known.compress(kept, axis=1)
         if (count := len(self.entries)) == self._losses.shape[1]:

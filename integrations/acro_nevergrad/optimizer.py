@@ -40,6 +40,7 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
     """Adaptive Chemical Reaction Optimization. `ParametrizedACRO` describes the options."""
 
     __module__ = "acro_nevergrad"  # the name that pickles hold, whichever file this moves to
+    _hypervolume_pareto: Any  # Nevergrad's own, until a `Front` takes its place
 
     def __init__(
         self,
@@ -267,7 +268,9 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
                 f"{STATE_VERSION}; upgrade acro-asktell"
             )
         if version == 1:
-            earlier = [(point, [loss], limits) for point, loss, limits in ours["earlier"]]
+            earlier: list[Any] = [
+                (point, [loss], limits) for point, loss, limits in ours["earlier"]
+            ]
             ours = {**ours, "noisy": False, "related": [], "reference": [], "earlier": earlier}
         if version < 3:
             earlier = [(*told, None) for told in ours["earlier"]]
