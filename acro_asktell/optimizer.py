@@ -29,6 +29,7 @@ from acro_asktell.campaign.record import Record, inherit, read_cost, read_record
 from acro_asktell.campaign.related import read_related
 from acro_asktell.campaign.snapshot import Snapshot, take_snapshot
 from acro_asktell.campaign.spending import read_cost_budget
+from acro_asktell.campaign.trials import Trials, trials_of
 from acro_asktell.campaign.variants import check_settings, need_auto
 from acro_asktell.checks import flag, whole
 from acro_asktell.observations.objectives import Objectives, read_objectives
@@ -425,6 +426,12 @@ class ACRO:
         """Whether the objective was declared noisy, so that points may be repeated."""
         return self._campaign.options.noisy
 
+    def to_dataframe(self) -> Any:
+        """A pandas data frame, with a row for each result and then for each open candidate."""
+        from acro_asktell.campaign.frame import data_frame  # here, as pandas is optional
+
+        return data_frame(trials_in(self))
+
     def snapshot(self) -> Snapshot:
         """The reactor's population, energies and step size now."""
         with self._lock:
@@ -626,3 +633,9 @@ def ask_within(optimizer: ACRO, allowance: Allowance | None) -> Candidate:
 def campaign_of(optimizer: ACRO) -> Campaign:
     """For the rest of this package. Users have the optimizer's own methods."""
     return optimizer._campaign
+
+
+def trials_in(optimizer: ACRO) -> Trials:
+    """For the rest of this package, which may look while other threads tell."""
+    with optimizer._lock:
+        return trials_of(optimizer._campaign)

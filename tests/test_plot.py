@@ -191,6 +191,7 @@ def test_effects_are_predictions_around_the_recommended_point(tuned):
         ("front", "needs several objectives"),
         ("hypervolume", "needs several objectives"),
         ("curves", "no result has a curve"),
+        ("cost", "no result has a cost"),
         ("importance", "auto"),
         ("effects", "auto"),
     ],
@@ -226,3 +227,48 @@ def test_effects_leave_blue_only_what_the_rules_allow_and_cope_with_an_open_rang
     assert line(figure.axes[0], "recommended").get_xdata()[0] > 0.4
     tried = max(result.params["b"] for result in outcome.history)
     assert line(figure.axes[1], "prediction").get_xdata().max() == pytest.approx(tried)
+
+
+def test_the_best_is_drawn_against_the_cost_spent_which_counts_failures_too():
+    optimizer = ACRO([(0, 1)], cost_budget=20)
+    for value, cost in (3, 1), (math.nan, 4), (5, None), (2, 2.5):
+        optimizer.add([0.5], value, cost=cost)
+    [axes] = plot.cost(optimizer).axes
+    assert line(axes, "best so far").get_xydata().tolist() == [[1, 3], [5, 3], [5, 3], [7.5, 2]]
+    assert line(axes, "cost budget").get_xdata()[0] == 20
+    assert "1 of 4 results have no cost" in axes.get_xlabel()
+
+
+def test_the_overview_shows_progress_and_what_matters_and_no_energy(tuned):
+    labels = [axes.get_xlabel() for axes in plot.overview(tuned).axes]
+    assert labels[:4] == ["results told", "cost spent", "importance", "x"] and len(labels) == 8
+
+
+def test_the_pictures_show_an_optuna_study_in_its_own_terms():
+    optuna = pytest.importorskip("optuna")
+
+    def objective(trial):
+        trial.suggest_int("fixed", 3, 3)
+        kind = trial.suggest_categorical("kind", ["tree", "line"])
+        x = trial.suggest_float("x", -1 if trial.number < 20 else 0.5, 1)  # narrowed past the best
+        trial.suggest_float("below", -2, x)
+        trial.report(value := 5 * x**2 + (kind == "tree"), 0)
+        if trial.number == 3:
+            raise optuna.TrialPruned
+        return -value
+
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(0), direction="maximize")
+    study.optimize(objective, 24)
+    assert f"(id {study.best_trial.number})" in plot.best(study).axes[0].get_title("left")
+    seconds = sum(trial.duration.total_seconds() for trial in study.trials)
+    assert line(plot.cost(study).axes[0], "best so far").get_xdata()[-1] == pytest.approx(seconds)
+    assert "1 of 24" in plot.curves(study).axes[0].get_title("left")
+    assert plot.importance(study).axes[0].get_yticklabels()[0].get_text() == "x"
+    kind, _, below = plot.effects(study).axes
+    assert [label.get_text() for label in kind.get_xticklabels()] == ["tree", "line"]
+    assert below.get_xlabel() == "position of below"
+    drawn = plot.parameters(study, names=["below"]).axes[0].collections[0].get_offsets()
+    assert drawn[:3, 0].tolist() == [trial.params["below"] for trial in study.trials[:3]]
+    assert "fixed" in [axes.get_xlabel() for axes in plot.overview(study).axes]
+    with pytest.raises(TypeError, match="keeps no reactor"):
+        plot.reactor(study)

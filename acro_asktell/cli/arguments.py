@@ -14,7 +14,7 @@ from acro_asktell.cli.numerals import MARKS, NOT_FINITE, readings
 MAX_COUNT = 10_000  # candidates in one ask
 USAGE_ERROR = 2
 PICTURES: tuple[str, ...] = ("overview", "best", "parameters", "reactor")
-PICTURES += ("front", "hypervolume", "curves", "importance", "effects")
+PICTURES += ("front", "hypervolume", "curves", "importance", "effects", "cost")
 SEVERAL: dict[str, Any] = {"action": "append", "default": []}
 EXAMPLE = """\
 example:

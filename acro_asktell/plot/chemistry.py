@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import MaxNLocator
 
-from acro_asktell.plot.data import Data
-from acro_asktell.plot.style import BLUE, GREEN, GREY, LIMIT, ORANGE, PINK, SKY, fit_scale, frame
+from acro_asktell.findings.data import LIMIT, Data
+from acro_asktell.plot.style import BLUE, GREEN, GREY, ORANGE, PINK, SKY, dots, fit_scale, frame
 from acro_asktell.reactor.protocol import REACTIONS
 from acro_asktell.space import Array
 
@@ -49,12 +49,12 @@ def _draw_gains(axes: Axes, data: Data) -> None:
     """A row for each reaction: a tick for each of its results, and a dot for each new best."""
     gain = "reached the front" if data.several else "brought a new best"
     frame(axes, f"Which reactions {gain} (dots)", by_result=True)
-    reactions = np.array([result.reaction for result in data.results])
+    reactions = np.array([result.reaction for result in data.optimizer.history])
     labels: list[str] = []
     for name in REACTIONS:
         if (made := reactions == name).any():
             row, color, won = np.full(len(made), len(labels)), COLORS.get(name), made & data.gains
-            axes.scatter(data.order[made], row[made], marker="|", color="#CCCCCC", **data.dots)
+            axes.scatter(data.order[made], row[made], marker="|", color="#CCCCCC", **dots(data))
             axes.scatter(data.order[won], row[won], color=color, s=30)
             labels.append(f"{name}: {won.sum()} of {made.sum()}")
     axes.set_yticks(range(len(labels)), labels)

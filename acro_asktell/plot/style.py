@@ -11,14 +11,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator
 
-from acro_asktell.space import Array, Categorical, Int, Parameter
+from acro_asktell.campaign.trials import Domain
+from acro_asktell.findings.data import LABEL_LENGTH, LIMIT, LOG_RATIO, Data, short, spans_decades
+from acro_asktell.space import Array
 
 WIDTH, ROW_HEIGHT = 11.0, 2.7  # inches
 COLUMNS = 4
 MAX_PANELS = 24  # in one picture
-MAX_LABELS, LABEL_LENGTH = 12, 24  # of the choices on one axis
-LOG_RATIO = 100  # positive values that span this factor get a logarithmic axis
-LIMIT = 1e100  # larger sizes are drawn here, since matplotlib's margins would overflow
+MAX_LABELS = 12  # of the choices on one axis
+CROWD = 2_000  # above this many points, they are drawn small, and as pixels in a vector file
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY = (
     *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#999999"),
@@ -71,16 +72,16 @@ def fit_scale(axes: Axes, values: Array, which: Any = "y") -> None:
     if not sizes.size:
         return
     set_scale = axes.set_yscale if which == "y" else axes.set_xscale
-    if values.min() > 0 and sizes.max() / LOG_RATIO > sizes.min():
+    if spans_decades(values):
         set_scale("log")
     elif sizes.max() / LOG_RATIO > (typical := float(np.median(sizes))):
         set_scale("symlog", linthresh=10 ** math.floor(math.log10(typical)))
     axes.autoscale(axis=which)  # the margins were those of a straight scale
 
 
-def parameter_axis(axes: Axes, name: str, parameter: Parameter) -> None:
+def parameter_axis(axes: Axes, name: str, parameter: Domain) -> None:
     axes.set_xlabel(short(name), parse_math=False)
-    if isinstance(parameter, Categorical):
+    if parameter.choices:
         count = len(parameter.choices)
         ticks = range(0, count, math.ceil(count / MAX_LABELS))
         labels = [short(parameter.choices[i]) for i in ticks]
@@ -94,13 +95,12 @@ def parameter_axis(axes: Axes, name: str, parameter: Parameter) -> None:
     if parameter.log:
         axes.set_xscale("log")
     else:
-        whole = isinstance(parameter, Int)
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=parameter.whole, steps=[1, 2, 5, 10]))
 
 
-def short(value: Any) -> str:
-    text = "".join(c if c.isprintable() else " " for c in str(value))
-    return text if len(text) <= LABEL_LENGTH else text[: LABEL_LENGTH - 3] + "..."
+def dots(data: Data) -> dict[str, Any]:
+    crowded = len(data.results) > CROWD
+    return {"s": 4 if crowded else 16, "rasterized": crowded}
 
 
 def share(shown: int, count: int) -> str:

@@ -10,20 +10,16 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import FigureBase
 
-from acro_asktell.observations.pareto import hypervolume
+from acro_asktell.findings.data import LIMIT, Data, Objective, short
+from acro_asktell.findings.volume import growth
 from acro_asktell.plot import style
-from acro_asktell.plot.data import Data, Objective
 from acro_asktell.plot.values import draw_others, value_axis
-from acro_asktell.space import Array
 
 MAX_PAIRED = 4  # more objectives than this are drawn as parallel axes
 MAX_AXES = 12
 MAX_IDS = 15  # a front up to this size has its ids written beside it
 LABEL_GAP = 0.04  # of an axes' size: a point this near the last labelled one gets no id
 MAX_ENDS = 3  # of the corner's coordinates that a title names
-FEWEST_MOMENTS, MOST_MOMENTS = 8, 50  # at which the hypervolume is computed
-WORK = 20_000  # moments times the size of the front, which keeps a picture to seconds
-MARGIN = 0.1  # of an objective's span, by which the corner lies beyond it
 
 
 def check_several(data: Data) -> None:
@@ -63,13 +59,13 @@ def _draw_pair(axes: Axes, data: Data, across: Objective, up: Objective) -> None
         color=style.SKY,
         linewidths=0,
         label="dominated" if len(rest) else None,
-        **data.dots,
+        **style.dots(data),
     )
     draw_others(axes, data, x, y)
-    axes.scatter(x[front], y[front], color=style.RED, zorder=3, label="front", **data.dots)
+    axes.scatter(x[front], y[front], color=style.RED, zorder=3, label="front", **style.dots(data))
     dashed: dict[str, Any] = {"color": style.GREY, "linestyle": "--", "label": "limit"}
     for objective, line in ((across, axes.axvline), (up, axes.axhline)):
-        if abs(objective.limit) < style.LIMIT:
+        if abs(objective.limit) < LIMIT:
             line(objective.limit, **dashed)
             dashed["label"] = None
     value_axis(axes, across, x, "x")
@@ -105,7 +101,7 @@ def _draw_parallel(axes: Axes, data: Data, shown: list[Objective], title: str) -
     axes.set_title(title, fontsize="medium", pad=18)
     axes.spines[:].set_visible(False)
     axes.set_yticks([])
-    axes.set_xticks(range(len(shown)), [style.short(o.name) for o in shown], parse_math=False)
+    axes.set_xticks(range(len(shown)), [short(o.name) for o in shown], parse_math=False)
     axes.tick_params(length=0, pad=16, labelrotation=0 if len(shown) <= 8 else 20)
     axes.set(xlim=(-0.3, len(shown) - 0.7), ylim=(-0.02, 1.02))
     if not len(data.front):
@@ -129,36 +125,18 @@ def draw_hypervolume(figure: FigureBase, data: Data) -> None:
     axes.set_ylabel("hypervolume, as a share of the box")
     if not data.ok.any():
         return
-    ideal, corner = data.losses[data.front].min(0), _corner(data)
-    gains = np.flatnonzero(data.gains)
-    count = min(max(WORK // len(data.front), FEWEST_MOMENTS), MOST_MOMENTS)
-    moments = gains[np.unique(np.linspace(0, len(gains) - 1, count).round().astype(int))]
-    if (ideal < corner).all():
-        scaled = (data.losses - ideal) / (corner - ideal)
-        volumes = [hypervolume(scaled[gains[gains <= m]], np.ones(len(corner))) for m in moments]
+    moments, volumes, corner = growth(data)
+    if volumes[-1] > 0:
         ends = [
-            f"{style.short(o.name)} = {o.sign * end + 0.0:.3g}"
+            f"{short(o.name)} = {o.sign * end + 0.0:.3g}"
             for o, end in zip(data.objectives[:MAX_ENDS], corner, strict=False)
         ]
         more = ", ..." if len(corner) > MAX_ENDS else ""
         title = f"Hypervolume: {volumes[-1]:.3g}\nof the box from the best values to "
         title += ", ".join(ends) + more
     else:
-        volumes, title = [0.0] * len(moments), "No result is within the limits yet"
+        title = "No result is within the limits yet"
     x, y = np.append(data.order[moments], data.order[-1]), [*volumes, volumes[-1]]
     axes.step(x, y, where="post", color=style.BLUE, label="hypervolume")
     axes.set_ylim(bottom=0)
     style.frame(axes, title)
-
-
-def _corner(data: Data) -> Array:
-    """Each objective's limit, or a little beyond the worst on the front and the median result.
-
-    The worst of all results would not do: one outlier would make every front look the same.
-    """
-    front = data.losses[data.front]
-    ideal, far = front.min(0), np.maximum(front.max(0), np.median(data.losses[data.ok], axis=0))
-    span = np.where(far > ideal, far - ideal, np.maximum(np.abs(ideal), 1))
-    limits = [o.sign * o.limit for o in data.objectives]
-    beyond = np.where(far < 0, np.minimum(far + MARGIN * span, 0), far + MARGIN * span)  # same sign
-    return np.where(np.isfinite(limits), limits, beyond)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -11,46 +10,27 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import MaxNLocator
 
+from acro_asktell.findings.curves import Curves, read_curves, reported, saving, steps
+from acro_asktell.findings.data import Data, Objective
 from acro_asktell.plot import style
-from acro_asktell.plot.data import Data, Objective
 from acro_asktell.plot.values import MAX_OBJECTIVES, value_axis
 from acro_asktell.space import Array
 
 MAX_POINTS = 400  # that are drawn of one curve
 FEW = 60  # more curves than this are drawn fainter
 
-Curves = dict[int, Array]  # by a result's position: a row for each report, its step and values
 
-
-def read_curves(data: Data) -> Curves:
-    curves = {}
-    for row, result in enumerate(data.results):
-        if reports := result.curve:
-            kept = np.unique(np.linspace(0, len(reports) - 1, MAX_POINTS).round().astype(int))
-            table = np.array([[reports[i][0], *_values(data, reports[i][1])] for i in kept])
-            curves[row] = np.where(
-                np.isfinite(table), table.clip(-style.LIMIT, style.LIMIT), np.nan
-            )
-    if not curves:
+def read(data: Data) -> tuple[Curves, list[int]]:
+    """The curves, and the positions of the objectives that are drawn."""
+    if not (curves := read_curves(data, MAX_POINTS)):
         raise ValueError(
             "no result has a curve; call report() during an evaluation, "
             "or give minimize an objective that yields"
         )
-    return curves
+    return curves, reported(curves)[:MAX_OBJECTIVES]
 
 
-def _values(data: Data, told: Any) -> list[float]:
-    return [told.get(o.name, math.nan) for o in data.objectives] if data.several else [told]
-
-
-def reported(data: Data, curves: Curves) -> list[int]:
-    """The positions of the objectives that have a curve."""
-    known = np.isfinite(np.vstack(list(curves.values()))[:, 1:]).any(0)
-    return [int(column) for column in np.flatnonzero(known)[:MAX_OBJECTIVES]] or [0]
-
-
-def draw_curves(figure: FigureBase, data: Data, curves: Curves) -> None:
-    columns = reported(data, curves)
+def draw_curves(figure: FigureBase, data: Data, curves: Curves, columns: list[int]) -> None:
     grid = figure.add_gridspec(len(columns), 2, width_ratios=[3, 2])
     stopped = sum(data.status[row] == "stopped" for row in curves)
     for place, column in enumerate(columns):
@@ -80,7 +60,7 @@ def _draw_lines(axes: Axes, data: Data, lines: Curves, objective: Objective) -> 
     for kind, group in kinds.items():
         if group:
             (color, marker), faint = looks[kind], max(min(FEW / len(group), 1), 0.15)
-            pen: dict[str, Any] = {"color": color, "rasterized": data.dots["rasterized"]}
+            pen: dict[str, Any] = {"color": color, "rasterized": style.dots(data)["rasterized"]}
             width = 1.8 if kind == "best" else 0.8
             axes.add_collection(LineCollection(group, linewidths=width, alpha=faint, **pen))
             ends = np.array([line[-1] for line in group]).T
@@ -95,22 +75,14 @@ def _draw_lines(axes: Axes, data: Data, lines: Curves, objective: Objective) -> 
 
 
 def _draw_cost(axes: Axes, data: Data, curves: Curves) -> None:
-    """A stopped evaluation is taken to have been as long as the median one that finished."""
-    rows = np.array(list(curves))
-    from_zero = any(table[0, 0] == 0 for table in curves.values())
-    whole = all((table[:, 0] % 1 == 0).all() for table in curves.values())
-    spent = np.array([table[-1, 0] for table in curves.values()]) + (from_zero and whole)
-    stopped = data.status[rows] == "stopped"
-    finished = ~stopped & ~data.failed[rows]
+    rows, (spent, full) = list(curves), steps(data, curves)
     x, title = np.append(0, data.order[rows]), "Nothing has finished, so the saving is not known"
     so_far = np.append(0, spent.cumsum())
-    if finished.any():
-        full = np.where(stopped, np.maximum(spent, np.median(spent[finished])), spent)
+    if full is not None:
         without = np.append(0, full.cumsum())
         axes.plot(x, without, color=style.GREY, linestyle="--", label="without stopping")
         axes.fill_between(x, so_far, without, color=style.GREEN, alpha=0.15, linewidth=0)
-        saved = 1 - spent.sum() / full.sum() if full.sum() else 0.0
-        title = f"Stopping saved about {saved:.0%} of the steps"
+        title = f"Stopping saved about {saving(spent, full):.0%} of the steps"
     axes.plot(x, so_far, color=style.BLUE, label="spent")
     style.frame(axes, title, by_result=True)
     axes.set_ylabel("steps in all")

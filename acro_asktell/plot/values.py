@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import MaxNLocator
 
+from acro_asktell.findings.data import LIMIT, Data, Objective, short
 from acro_asktell.observations.objectives import UNNAMED
 from acro_asktell.plot import style
-from acro_asktell.plot.data import Data, Objective
 from acro_asktell.space import Array
 
 MAX_OBJECTIVES = 8  # one above the other
@@ -19,24 +19,34 @@ MARKERS = {"infeasible": "o", "estimate": "s", "stopped": "v"}
 LABELS = {"stopped": "stopped: last report"}
 
 
-def draw_best(figure: FigureBase, data: Data) -> None:
-    shown = data.objectives[:MAX_OBJECTIVES]
+def draw_best(
+    figure: FigureBase, data: Data, *, by_cost: bool = False, legend: bool = True
+) -> None:
+    shown, x = data.objectives[:MAX_OBJECTIVES], data.spent if by_cost else data.order
     column = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
     for axes, objective in zip(column, shown, strict=True):
-        losses = np.where(data.ok, objective.sign * objective.values, np.nan)
-        title = "No best yet"
+        best, title = data.best_so_far(objective), "No best yet"
         if data.ok.any():
-            found = data.results[np.nanargmin(losses)]
-            title = f"Best so far: {found.values[objective.name]:.6g} (id {found.id})"
-        style.frame(axes, title, by_result=axes is column[-1])
-        x, y = data.order[data.ok], objective.values[data.ok]
-        axes.scatter(x, y, color=style.SKY, linewidths=0, label="result", **data.dots)
-        best = objective.sign * np.fmin.accumulate(losses)
-        axes.step(data.order, best, where="post", color=style.BLUE, label="best so far")
-        draw_others(axes, data, data.order, objective.values)
-        _draw_failures(axes, data, data.order)
+            row = int(np.argmax(best == best[-1]))
+            found = data.results[row]
+            when = f"after a cost of {x[row]:.4g}" if by_cost else f"(id {found.id})"
+            title = f"Best so far: {found.values[data.objectives.index(objective)]:.6g} {when}"
+        style.frame(axes, title, by_result=axes is column[-1] and not by_cost)
+        ok = x[data.ok], objective.values[data.ok]
+        axes.scatter(*ok, color=style.SKY, linewidths=0, label="result", **style.dots(data))
+        axes.step(x, best, where="post", color=style.BLUE, label="best so far")
+        draw_others(axes, data, x, objective.values)
+        _draw_failures(axes, data, x)
+        if by_cost and (budget := data.source.cost_budget):
+            axes.axvline(min(budget, LIMIT), color=style.GREY, linestyle="--", label="cost budget")
         value_axis(axes, objective, objective.values)
-    style.legend_beside(column[0])
+    if by_cost:
+        unknown = np.isnan(data.costs).sum()
+        gaps = f"; {unknown} of {len(x)} results have no cost" if unknown else ""
+        column[-1].set_xlabel(data.cost_label + gaps, parse_math=False)
+        column[-1].set_xlim(left=0)
+    if legend:
+        style.legend_beside(column[0])
     if data.several:
         left_out = style.share(len(shown), len(data.objectives))
         style.heading(figure, f"Each objective by itself{left_out}")
@@ -50,22 +60,24 @@ def draw_parameters(figure: FigureBase, data: Data, names: list[str], objective:
     if data.several:
         mark = {"marker": "o", "markersize": 7, "fillstyle": "none", "markeredgewidth": 0.8}
     for axes, name in zip(grid.flat, names, strict=False):
-        x = data.points[:, data.space.names.index(name)]
+        x = data.column(name)
         style.frame(axes)
         order = data.order[data.ok]
-        dots = axes.scatter(x[data.ok], y[data.ok], c=order, linewidths=0, **shade, **data.dots)
+        dots = axes.scatter(
+            x[data.ok], y[data.ok], c=order, linewidths=0, **shade, **style.dots(data)
+        )
         draw_others(axes, data, x, y)
         _draw_failures(axes, data, x)
         axes.plot(x[data.front], y[data.front], linestyle="", color=style.RED, **mark)
-        style.parameter_axis(axes, name, data.space.parameters[name])
+        style.parameter_axis(axes, name, data.space[name])
     for axes in grid[:, 0]:
         value_axis(axes, objective, y)
     ticks = MaxNLocator(5, integer=True)
     figure.colorbar(dots, ax=grid, label="results told", ticks=ticks, aspect=20 * len(grid))
-    what = "Value" if objective.name == UNNAMED else style.short(objective.name)
+    what = "Value" if objective.name == UNNAMED else short(objective.name)
     marked = "the front is ringed" if data.several else "the star is the best"
     marked += "; triangles were stopped" if (data.status == "stopped").any() else ""
-    left_out = style.share(len(names), data.space.size)
+    left_out = style.share(len(names), len(data.names))
     style.heading(figure, f"{what} against each parameter{left_out}; {marked}")
 
 
@@ -73,7 +85,12 @@ def draw_others(axes: Axes, data: Data, x: Any, y: Array) -> None:
     """The results that have a value, but cannot be the best."""
     for status, marker in MARKERS.items():
         if (chosen := data.status == status).any():
-            hollow = {"marker": marker, "facecolors": "none", "edgecolors": style.GREY, **data.dots}
+            hollow = {
+                "marker": marker,
+                "facecolors": "none",
+                "edgecolors": style.GREY,
+                **style.dots(data),
+            }
             axes.scatter(x[chosen], y[chosen], label=LABELS.get(status, status), **hollow)
 
 

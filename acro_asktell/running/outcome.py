@@ -68,6 +68,10 @@ class Outcome:
         """Every result, in the order told."""
         return self.optimizer.history
 
+    def to_dataframe(self) -> Any:
+        """A pandas data frame, with a row for each trial."""
+        return self.optimizer.to_dataframe()
+
     def _several(self) -> bool:
         return campaign_of(self.optimizer).objectives.count > 1
 

@@ -6,11 +6,8 @@ from dataclasses import replace
 
 from optuna.study import Study
 
-from acro_asktell import ACRO, Recommendation
-from acro_optuna.observations.instances import reports_instances
-from acro_optuna.observations.tracker import Tracker
-from acro_optuna.space.search_space import SearchSpace
-from acro_optuna.trials.objectives import objectives_of
+from acro_asktell import Recommendation
+from acro_optuna.observations.replay import replay
 from acro_optuna.trials.stored import stored_trials
 
 
@@ -21,15 +18,8 @@ def recommend(study: Study) -> Recommendation | list[Recommendation]:
     and `high` bound a 90% interval for it. With several objectives this gives the believed front,
     as a list, and the three are dicts by metric name. The study is not changed.
     """
-    objectives = objectives_of(study)
-
-    def build(space: SearchSpace) -> ACRO:
-        return ACRO(space.parameters, seed=0, noisy=True, **objectives.options())
-
-    trials = {trial.number: trial for trial in stored_trials(study) if trial.state.is_finished()}
-    tracker = Tracker(build, objectives, instances=reports_instances(study.pruner))
-    tracker.read(list(trials.values()))
-    learner = tracker.learner()
+    trials = {trial.number: trial for trial in stored_trials(study)}
+    learner = replay(study, list(trials.values()))
     if learner is None or not learner.optimizer.front:
         raise ValueError(
             f"study {study.study_name!r} has no complete, feasible trial with a parameter that "

@@ -203,3 +203,8 @@ class ACROSampler(BaseSampler):
         self.__dict__.update((key, value) for key, value in state.items() if key != KEY)
         self._constraints_func = ours.pop("constraints_func")
         self._options, self._searches = SamplerOptions(**ours), PerStudy()
+
+
+def options_of(sampler: BaseSampler) -> SamplerOptions:
+    """For the rest of this package. Another sampler has the defaults."""
+    return sampler._options if isinstance(sampler, ACROSampler) else SamplerOptions()

@@ -1,0 +1,1 @@
+"""What the pictures and the report show, as numbers. Nothing here draws."""
