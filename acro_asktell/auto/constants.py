@@ -105,8 +105,6 @@ class Constants:
     stopped_curves: int = 200  # the latest, which get a forecast
     optimism: float = 1.2  # a curve goes on while this many deviations would take it to the front
     audit_spacing: int = 2  # after so many stops in a row for each finished curve, one runs on
-    forecast_doubt: float = 0.15  # the share of its deviation that a forecast has in the model
-    forecast_margin: float = 0.3  # in deviations: how far it stays behind the best, at least
 
     # The long run: its epochs. Lengths and patience are in results per parameter.
     first_length: int = 100  # without a budget

@@ -67,11 +67,10 @@ class Forecasts:
                 mean, deviation = model(known.points, curves)
                 warped = model.warp(ended[~np.isnan(ended)])
                 if losses.shape[1] == 1:  # whoever stopped it did not expect a new best
-                    mean = np.maximum(mean, warped.min() + constants.forecast_margin * deviation)
+                    mean = np.maximum(mean, warped.min())
                 forecast = model.warp.inverse(np.minimum(mean, 2 * warped.max() + 1))
                 losses[rows, objective] = forecast = np.minimum(forecast, LOSS_LIMIT)
-                doubt = constants.forecast_doubt * deviation
-                errors[rows, objective] = doubt / model.warp.slope(forecast)
+                errors[rows, objective] = deviation / model.warp.slope(forecast)
             elif not np.isnan(ended).all():  # nothing says how a report compares with a result
                 losses[rows, objective] = np.nanmax(ended)
         kept = np.ones(told.count, bool)

@@ -1,9 +1,9 @@
 """A forecast of where a learning curve ends.
 
 Curves are read at a few steps, the *rungs*. For each rung, a small Gaussian process learns what a
-curve gains by the next, from its value and its parameters. It learns from every curve that got
-that far, finished or not. A forecast chains these links to the last rung, and a straight line
-leads from there to the result, which may be another metric.
+curve gains by the next, from its value, its last gain and its parameters. It learns from every
+curve that got that far, finished or not. A forecast chains these links to the last rung, and a
+straight line leads from there to the result, which may be another metric.
 """
 
 from __future__ import annotations
@@ -28,10 +28,12 @@ NOISE = 0.15  # its variance in a link, where each of the kernel's three terms h
 # The length scale: of a value, in deviations of the curves' ends; of the parameters, times the
 # root of their number.
 LENGTH = 0.5
+GAIN_WEIGHT = 2.0  # of a curve's last gain, beside its value
 
 
 class Link(NamedTuple):
-    rows: Array  # of the curves that it learned from
+    states: Distances  # to the curves that it learned from
+    points: Distances
     whitening: Array  # L⁻¹, where L L' is the covariance K of their gains
     gains: Array  # whitened
     scale: float  # of the kernel, at its likeliest
@@ -125,20 +127,18 @@ class CurveModel:
                 table[row, 0] = losses[-1]
         return table
 
-    def _kernel(self, values: Array, placed: Array, rows: Array, rung: int) -> Array:
-        # k = 1 + matern(distance of the values) + matern(distance of the parameters)
-        gaps = (values[:, None] - self._table[rows, rung]) / LENGTH
-        return 1 + matern(gaps * gaps) + matern(Distances(self._placed[rows])(placed))
-
     def _link(self, rung: int) -> Link:
         if rung not in self._links:
             before, after = self._table[:, rung], self._table[:, rung + 1]
             reached = np.flatnonzero(~np.isnan(after))
             rows = reached[np.argsort(after[reached], kind="stable")[:LINK_CURVES]]
-            covariance = self._kernel(before[rows], self._placed[rows], rows, rung)
+            states, placed = _states(self._table[rows], rung), self._placed[rows]
+            to_states, to_points = Distances(states), Distances(placed)
+            covariance = _kernel(to_states(states), to_points(placed))
             whitening = whitener(covariance + NOISE * np.eye(len(rows)))
             gains = whitening @ (after - before)[rows]
-            self._links[rung] = Link(rows, whitening, gains, float(gains @ gains) / len(rows))
+            scale = float(gains @ gains) / len(rows)
+            self._links[rung] = Link(to_states, to_points, whitening, gains, scale)
         return self._links[rung]
 
     def __call__(self, points: Array, curves: list[Array]) -> Normal:
@@ -146,15 +146,25 @@ class CurveModel:
         placed, variance = self._features(points) / self._length, np.zeros(len(curves))
         for rung in range(len(self.rungs) - 1):
             if (rows := np.isnan(table[:, rung + 1])).any():
-                link, values = self._link(rung), table[rows, rung]
+                link, states = self._link(rung), _states(table[rows], rung)
                 # gain = k' K⁻¹ gains, with the variance scale * (k(x, x) + noise - k' K⁻¹ k)
-                k = self._kernel(values, placed[rows], link.rows, rung) @ link.whitening.T
+                k = _kernel(link.states(states), link.points(placed[rows])) @ link.whitening.T
                 variance[rows] += link.scale * (3 + NOISE - (k * k).sum(1))
-                table[rows, rung + 1] = values + k @ link.gains
+                table[rows, rung + 1] = table[rows, rung] + k @ link.gains
         slope, offset, residual = self._line
         return Normal(
             offset + slope * table[:, -1], np.sqrt(slope**2 * variance + residual + 1e-12)
         )
+
+
+def _states(table: Array, rung: int) -> Array:
+    """Each curve's value at a rung, and its last gain."""
+    values, earlier = table[:, rung], table[:, max(rung - 1, 0)]
+    return np.column_stack([values, GAIN_WEIGHT * (values - earlier)]) / LENGTH
+
+
+def _kernel(state_squares: Array, point_squares: Array) -> Array:
+    return 1 + matern(state_squares) + matern(point_squares)
 
 
 def _rungs(finished: list[Array]) -> Array:
