@@ -173,6 +173,14 @@ def test_importance_is_the_optimizers_in_falling_order(tuned):
     assert names[0] == "x"
 
 
+def test_importance_says_when_no_effect_shows():
+    opt = ACRO([(0, 1)] * 2, seed=0)
+    for _ in range(8):
+        opt.tell(opt.ask(), 1.0)
+    [axes] = plot.importance(opt).axes
+    assert [text.get_text() for text in axes.texts] == ["no effect shows yet"]
+
+
 def test_effects_are_predictions_around_the_recommended_point(tuned):
     figure, centre = plot.effects(tuned), tuned.recommend().params
     _, x, kind = figure.axes

@@ -10,7 +10,7 @@ import numpy as np
 
 from acro_asktell.auto.context import Context
 from acro_asktell.auto.knowledge import Knowledge, Library
-from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.catalyst.evidence import Evidence, Mask, Rows
 from acro_asktell.catalyst.models.belief import NORMAL_WIDTH, Belief
 from acro_asktell.catalyst.models.constraint import ConstraintModel, fit_constraint
 from acro_asktell.catalyst.models.failure import FailureModel
@@ -24,6 +24,7 @@ from acro_asktell.space import Array
 FEWEST = 5  # results with a value, from which a model answers
 BEST, SAMPLED = 120, 130  # results in such a model: the best, and an even sample of the others
 CAUTION = 0.6  # a recommendation has the best mean after adding this share of its interval's half
+TOLERATED_RISK = 0.25  # that a new result at a recommended point is infeasible
 SAMPLES = 512  # random points, over which importance is measured and a gain is sought
 
 
@@ -103,7 +104,7 @@ class Answers:
         features, points = self._context.setup.features(told), told.points
         return (
             FailureModel(features, points, told.failed) if told.failed.any() else None,
-            [fit_constraint(features, points, t, None) for t in violations(told).values()],
+            [fit_constraint(features, points, _signed(t), None) for t in violations(told).values()],
         )
 
     def risks(self, points: Array) -> tuple[Array, Array]:
@@ -123,6 +124,8 @@ class Answers:
         told = told.take(told.counted & np.isin(told.ids, self._knowledge.told.ids))
         if not told.count:
             raise ValueError("there is nothing to recommend: no result is feasible yet")
+        repeated = len(np.unique(self._places(told.points))) < told.count
+        told = told.take(self._likely_feasible(told))
         tried = self._pooled(told)
         means, half = (
             tried.losses,
@@ -137,7 +140,7 @@ class Answers:
                 )
         if believed is not None:
             value, low, high = believed.transpose(2, 0, 1)
-            if tried.count == told.count and np.isinf(half).all() and not self._context.setup.noisy:
+            if not repeated and np.isinf(half).all() and not self._context.setup.noisy:
                 # Nothing speaks of noise, so a result stands unless the model rules it out.
                 means = np.maximum(means, 2 * low - high)
                 intervals = np.stack([means, np.minimum(low, means), np.maximum(high, means)], 2)
@@ -148,13 +151,35 @@ class Answers:
         rows = np.flatnonzero(on_front(means))[: 1 if len(self._objectives) == 1 else None]
         return [Advice(int(tried.ids[i]), tried.points[i], intervals[i]) for i in rows]
 
+    def _likely_feasible(self, feasible: Evidence) -> Mask:
+        """Of feasible results, those that were not so by luck, or else the least doubtful."""
+        told = self._context.contents.memory.last()
+        told = told.take(np.isin(told.ids, self._knowledge.told.ids))
+        violated, risks = (told.constraints > 0).any(1), np.zeros(feasible.count)
+        if violated.any():
+            places = self._places(told.points)
+            shares = np.bincount(places, violated) / np.bincount(places)
+            risks = shares[places[np.isin(told.ids, feasible.ids)]]
+            # Repeats show whether the constraints are noisy. Without any, the user's word counts.
+            firsts = np.unique(places, return_index=True)[1]
+            differ = (np.abs(told.constraints - told.constraints[firsts[places]]) > 0).any()
+            if differ or (self._context.setup.noisy and len(firsts) == told.count):
+                with self._context.guard():
+                    risks = np.maximum(risks, self.risks(feasible.points)[1])
+        return np.asarray(risks <= max(TOLERATED_RISK, risks.min()))
+
+    def _places(self, points: Array) -> Rows:
+        """A number from 0 for each point, which its repeats share."""
+        codes = np.nan_to_num(self._space.codes(points), nan=np.inf)
+        return np.unique(codes, return_inverse=True, axis=0)[1].ravel()
+
     def _pooled(self, told: Evidence) -> Evidence:
         """A row for each point, in the order tried, with the mean of its results."""
-        codes = np.nan_to_num(self._space.codes(told.points), nan=np.inf)
-        _, first, place = np.unique(codes, return_index=True, return_inverse=True, axis=0)
+        place = self._places(told.points)
+        first = np.unique(place, return_index=True)[1]
 
         def totals(columns: Array) -> Array:
-            return np.column_stack([np.bincount(place.ravel(), column) for column in columns.T])
+            return np.column_stack([np.bincount(place, column) for column in columns.T])
 
         counts = totals(np.ones_like(told.losses))
         errors = np.sqrt(totals(np.minimum(told.errors, 1e150) ** 2)) / counts
@@ -162,19 +187,28 @@ class Answers:
         return pooled.take(np.argsort(first))
 
     def importance(self, objective: int) -> Array:
-        """Each parameter's total effect on the model's median, over the whole space."""
+        """Each parameter's total effect on the model's median, over the whole space.
+
+        It is 0 for one that the results do not show to matter.
+        """
         self._check_enough()
         space, rng = self._space, np.random.default_rng(0)
         points, others = rng.random((2, SAMPLES, space.size))
         values = self._ask("median", space.canonical(points), objective)
-        modelled = [belief.parameters for (_, i), belief in self._beliefs.items() if i == objective]
-        switches = [i for family in self._context.families.members for i in family.options]
         effects, scale = np.zeros(space.size), np.ptp(values) or 1.0
-        for i in {*np.concatenate(modelled).tolist(), *switches}:
+        for i in self._relevant(objective):
             # total effect = E[(f(x) - f(x with parameter i drawn again))²] / 2  (Jansen, 1999)
             redrawn = space.canonical(np.where(np.arange(space.size) == i, others, points))
             effects[i] = (((self._ask("median", redrawn, objective) - values) / scale) ** 2).mean()
         return effects / effects.sum() if effects.any() else effects
+
+    def _relevant(self, objective: int) -> set[int]:
+        families = self._context.families.members
+        beliefs = [self._belief(family, objective) for family in range(-1, len(families))]
+        found = {i for belief in beliefs for i in belief.relevant.tolist()}
+        # A switch also acts through what it switches on, which a model may credit in its place.
+        switches = {condition.parent for condition in self._space.conditions}
+        return found | switches if found else found
 
     def expected_gain(self) -> float:
         """The most that one more result is expected to gain, among random and nearby points."""
@@ -193,3 +227,8 @@ class Answers:
         told = told.take(representatives(told.losses))
         by_objective = [trusts(sources, told, i) for i in self._objectives]
         return [float(trust) for trust in np.max(by_objective, axis=0)]
+
+
+def _signed(targets: Array) -> Array:
+    """Where a constraint is never below 0, as a flag is, 0 means safe and not on the edge."""
+    return targets if (targets < 0).any() else np.where(targets == 0, -1.0, targets)

@@ -23,7 +23,10 @@ def draw_importance(figure: FigureBase, data: Data, shares: Shares) -> None:
     for axes, (objective, bars) in zip(grid.flat, shares.items(), strict=False):
         style.frame(axes, short(objective) if objective != UNNAMED else "")
         drawn = axes.barh(range(len(bars)), list(bars.values()), color=style.BLUE)
-        axes.bar_label(drawn, [f"{share:.0%}" for share in bars.values()], padding=3)
+        if any(bars.values()):
+            axes.bar_label(drawn, [f"{share:.0%}" for share in bars.values()], padding=3)
+        else:
+            axes.text(0.5, 0.5, "no effect shows yet", ha="center", transform=axes.transAxes)
         axes.set_yticks(range(len(bars)), map(short, bars), parse_math=False)
         axes.set(xlim=(0, 1.2 * largest or 1), ylim=(len(bars) - 0.4, -0.6), xlabel="importance")
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))

@@ -169,3 +169,43 @@ def test_repeats_that_agree_show_that_a_rough_result_is_no_fluke():
     advice = opt.recommend()
     assert advice.id == opt.best.id
     assert advice.value == pytest.approx(opt.best.value, abs=0.12)
+
+
+def test_no_parameter_matters_to_pure_noise():
+    rng = np.random.default_rng(0)
+    runs = [run(lambda c: rng.normal(), 25, seed=seed, noisy=True) for seed in range(6)]
+    assert sum(opt.importance() == {"x0": 0, "x1": 0, "x2": 0} for opt in runs) >= 5
+
+
+@pytest.mark.parametrize("noise", [0, 0.05])
+def test_parameters_that_do_nothing_get_no_share(noise):
+    rng, space = np.random.default_rng(0), [(0, 1)] * 5
+    runs = [
+        run(lambda c: 4 * bowl(c.x[:1]) + rng.normal(0, noise), 25, space, seed, noisy=noise > 0)
+        for seed in range(4)
+    ]
+    assert np.median([opt.importance()["x0"] for opt in runs]) > 0.95
+
+
+@pytest.mark.parametrize("noisy", [False, True])
+def test_a_point_whose_repeats_were_mostly_infeasible_is_not_recommended(noisy):
+    opt = ACRO([(0, 1)], noisy=noisy)
+    for limit in (0.3, 0.2, -0.05, 0.4, 0.1, 0.3, 0.2):
+        opt.add([0.9], 0.0, constraints=[limit])
+    assert opt.recommend().id == 2  # there is no other
+    for limit in (-0.9, -1.1, -0.8):
+        opt.add([0.2], 1.0, constraints=[limit])
+    assert opt.recommend().params == {"x0": 0.2}
+
+
+@pytest.mark.parametrize("read", [float, lambda excess: float(excess > 0)], ids=["number", "flag"])
+@pytest.mark.parametrize(("noise", "low", "high"), [(0.15, 0.2, 0.48), (0, 0.42, 0.5)])
+def test_a_recommendation_keeps_as_far_from_a_constraint_as_its_noise_needs(read, noise, low, high):
+    def advice(seed):
+        opt, rng = ACRO([(0, 1)], noisy=True), np.random.default_rng(seed)
+        for x in rng.random(80):
+            limit = read(x - 0.5 + rng.normal(0, noise))
+            opt.add([x], rng.normal(-x, 0.01), constraints=[limit])
+        return opt.recommend().params["x0"]
+
+    assert low < np.median([advice(seed) for seed in range(3)]) < high

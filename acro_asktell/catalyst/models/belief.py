@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.catalyst.evidence import Evidence, Rows
 from acro_asktell.catalyst.models.features import Features
-from acro_asktell.catalyst.models.objective import Trends, fit_objective
+from acro_asktell.catalyst.models.objective import (
+    LINEAR_SHARES,
+    ObjectiveModel,
+    Trends,
+    fit_objective,
+)
+from acro_asktell.catalyst.models.relevance import relevant_parameters
 from acro_asktell.space import Array
 
 COVERAGE, NORMAL_WIDTH = 0.9, 1.645  # and the deviations that a normal distribution needs for it
 REFITS = 3  # after the first, as each also chooses the warp for the next
+BROAD_REFITS = 8  # Newton steps, from one warp's fit to another's
 MEAN_WIDENING = 1.3  # a mean's interval cannot be checked against results, and the best is chosen
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
@@ -25,12 +34,12 @@ class Belief:
         self, features: Features, told: Evidence, objective: int, trends: Trends | None, noisy: bool
     ) -> None:
         losses, errors, start = told.losses[:, objective], told.errors[:, objective], None
+        self._fit = partial(
+            fit_objective, features, told.points, losses, errors, trends=trends, noisy=noisy
+        )
         for _ in range(1 + REFITS):
-            self._model = model = fit_objective(
-                features, told.points, losses, errors, start=start, trends=trends, noisy=noisy
-            )
+            self._model = model = self._fit(start=start)
             start = model.fit
-        self.parameters = np.unique(features.axes)
         self._range = losses.min(), losses.max()
         real = ~told.stopped
         real = real if real.any() else ~real
@@ -41,8 +50,24 @@ class Belief:
         needed = surprises[min(math.ceil(COVERAGE * (count + 1)), count) - 1]
         self._width = max(float(needed), NORMAL_WIDTH * 0.8) * (1 + 4 / count)
 
+    @cached_property
+    def _broad_model(self) -> ObjectiveModel:
+        """Of the whole space. A strong warp shows only whether a point is among the crowd of good
+        ones, which any parameter can tell; so this one has the mildest.
+        """
+        model = self._model
+        for _ in range(BROAD_REFITS):
+            model = self._fit(start=replace(model.fit, linear_share=max(LINEAR_SHARES)))
+        return model
+
+    @cached_property
+    def relevant(self) -> Rows:
+        """The parameters whose effect stands out from chance."""
+        return relevant_parameters(self._broad_model.posterior)
+
     def median(self, points: Array) -> Array:
-        return np.clip(self._model.losses(self._model(points).mean), *self._range)
+        model = self._broad_model
+        return np.clip(model.losses(model(points).mean), *self._range)
 
     def result(self, points: Array) -> Array:
         """Of a new result: the median."""
