@@ -6,6 +6,7 @@ from acro_asktell.campaign import candidate as _candidate
 from acro_asktell.campaign import snapshot as _snapshot
 from acro_asktell.campaign.candidate import Candidate, Result
 from acro_asktell.campaign.insight import Prediction, Recommendation
+from acro_asktell.campaign.ranges import NarrowRange
 from acro_asktell.campaign.snapshot import Snapshot
 from acro_asktell.campaign.variants import VARIANTS
 from acro_asktell.minimize import minimize
@@ -21,6 +22,7 @@ __all__ = [
     "Categorical",
     "Float",
     "Int",
+    "NarrowRange",
     "Outcome",
     "Prediction",
     "Recommendation",

@@ -18,6 +18,7 @@ from acro_asktell.campaign.history import History
 from acro_asktell.campaign.insight import Prediction, Recommendation
 from acro_asktell.campaign.options import Options
 from acro_asktell.campaign.point import Point
+from acro_asktell.campaign.ranges import NarrowRange, narrow_ranges
 from acro_asktell.campaign.reading import (
     read_constraints,
     read_errors,
@@ -481,6 +482,11 @@ class ACRO:
         self._need_one_objective("a gain is of one", "watch plot.hypervolume instead")
         with self._lock:
             return insight.expected_gain(self._campaign)
+
+    def narrow_ranges(self) -> list[NarrowRange]:
+        """The bounds that the good results crowd, and past which the model expects a gain."""
+        with self._lock:
+            return narrow_ranges(self._campaign)
 
     @property
     def trust(self) -> list[float]:

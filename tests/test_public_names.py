@@ -22,6 +22,7 @@ RETURNED_ONLY = {
     "Problem",
     "Prediction",
     "Recommendation",
+    "NarrowRange",
 }  # users never make one
 
 

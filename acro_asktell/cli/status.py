@@ -12,6 +12,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from acro_asktell.campaign.insight import Recommendation
+from acro_asktell.campaign.ranges import NarrowRange, narrow_ranges_if_any
 from acro_asktell.cli import progress
 from acro_asktell.cli.notes import recall
 from acro_asktell.cli.output import LISTED, plain, point_line, printable, record, values_text, word
@@ -31,6 +32,7 @@ class Beliefs:
     gain: float | None
     trust: list[tuple[str, float | None]]  # by related study
     importance: dict[str, dict[str, float]]  # by objective and parameter
+    narrow: list[NarrowRange]
 
 
 def status(args: Namespace) -> None:
@@ -45,7 +47,8 @@ def status(args: Namespace) -> None:
 def _beliefs(optimizer: ACRO) -> Beliefs:
     names, count = recall(optimizer, "related"), len(campaign_of(optimizer).options.related)
     studies = [names.get(i, f"study {i + 1}") for i in range(count)]
-    beliefs = Beliefs([], None, [(study, None) for study in studies], {})
+    narrow = narrow_ranges_if_any(campaign_of(optimizer))
+    beliefs = Beliefs([], None, [(study, None) for study in studies], {}, narrow)
     with suppress(ValueError):
         beliefs.trust = list(zip(studies, optimizer.trust, strict=True))
     with suppress(ValueError):
@@ -89,6 +92,7 @@ def _record(optimizer: ACRO, beliefs: Beliefs) -> dict[str, Any]:
         ],
         "limits_met": progress.limits_met(optimizer),
         "importance": beliefs.importance,
+        "narrow_ranges": list(map(asdict, beliefs.narrow)),
     }
 
 
@@ -116,6 +120,9 @@ def _lines(optimizer: ACRO, beliefs: Beliefs) -> Iterator[str]:
         if named := [f"{word(n)} {share:.0%}" for n, share in shares.items() if share >= NOTABLE]:
             topic = f" for {word(objective)}" if several else ""
             yield f"what matters{topic}: {', '.join(named[:NAMED])}"
+    for one in beliefs.narrow:
+        advice = f"try {one.side} = {one.suggested}, with acro change"
+        yield f"too narrow: the best results crowd the {one.side} end of {word(one.name)}; {advice}"
     if statuses["failed"]:
         yield from progress.failure_lines(progress.failures(optimizer.history))
     waiting = optimizer.open

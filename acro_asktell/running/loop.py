@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from acro_asktell.campaign.candidate import Candidate, Result
+from acro_asktell.campaign.ranges import narrow_ranges_if_any
 from acro_asktell.optimizer import ACRO, ask_within, campaign_of
 from acro_asktell.running.costs import Meter
 from acro_asktell.running.evaluation import Answer
@@ -66,6 +67,8 @@ class Loop:
             self._say(f"Interrupted. All {outcome.nfev} results so far are kept.")
         if unmet := campaign_of(self.optimizer).unmet_limits():
             self._say(f"The run has ended, and {unmet}.")
+        for narrow in narrow_ranges_if_any(campaign_of(self.optimizer)):
+            self._say(f"The run has ended, and {narrow}.")
         return outcome
 
     def _attend(self, stack: ExitStack) -> None:

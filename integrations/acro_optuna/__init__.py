@@ -13,7 +13,7 @@ except ModuleNotFoundError as error:
     ) from None
 
 from acro_optuna.pruner import ACROPruner
-from acro_optuna.recommendation import recommend
+from acro_optuna.recommendation import narrow_ranges, recommend
 from acro_optuna.sampler import ACROSampler
 
-__all__ = ["ACROPruner", "ACROSampler", "recommend"]
+__all__ = ["ACROPruner", "ACROSampler", "narrow_ranges", "recommend"]

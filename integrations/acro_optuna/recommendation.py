@@ -1,4 +1,4 @@
-"""`recommend`: which trial of a study is believed best, luck aside."""
+"""What the models say of a study of any sampler: its best trial, and its too narrow ranges."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from optuna.study import Study
 
-from acro_asktell import Recommendation
+from acro_asktell import NarrowRange, Recommendation
 from acro_optuna.observations.replay import replay
 from acro_optuna.trials.stored import stored_trials
 
@@ -29,3 +29,13 @@ def recommend(study: Study) -> Recommendation | list[Recommendation]:
     if isinstance(found, list):
         return [replace(one, params=dict(trials[one.id].params)) for one in found]
     return replace(found, params=dict(trials[found.id].params))
+
+
+def narrow_ranges(study: Study) -> list[NarrowRange]:
+    """The bounds that seem to cut off better trials, in a study of any sampler.
+
+    Each parameter's latest range counts. One whose range depends on other parameters is left out.
+    """
+    learner = replay(study, stored_trials(study))
+    found = learner.optimizer.narrow_ranges() if learner else []
+    return [one for one in found if learner and one.name not in learner.space.relative]
