@@ -16,7 +16,7 @@ import numpy as np
 from acro_asktell.campaign.candidate import Candidate, Result
 from acro_asktell.campaign.ranges import narrow_ranges_if_any
 from acro_asktell.optimizer import ACRO, ask_within, campaign_of
-from acro_asktell.running.costs import Meter
+from acro_asktell.running.costs import price
 from acro_asktell.running.evaluation import Answer
 from acro_asktell.running.interrupts import Interrupts
 from acro_asktell.running.limits import Limits
@@ -38,7 +38,6 @@ class Loop:
         self.objectives = campaign_of(optimizer).objectives
         self.unfinished: list[Candidate] = []  # from before a resume, the oldest last
         self.unsaved: list[tuple[Candidate, Reply]] = []  # that the file has not taken yet
-        self.meter = Meter()
         self.metrics: set[str] = set()  # the names that have been seen
         self.spent: Reason | None = None  # why there is nothing left to ask for
         self.interrupts = Interrupts()
@@ -130,6 +129,7 @@ class Loop:
                     self._say(f"Stopping after {count} more evaluations, because of {error!r}")
 
     def _start(self) -> None:
+        self.workers.prepare(self.limits.deadline, self.interrupts.allow)
         with self._edit(self._pause_or_stop) as self.optimizer:
             # The wait for the lock takes time, and another process may have met the target.
             candidate = None if self._reason() else self._resumed() or self._asked()
@@ -199,7 +199,7 @@ class Loop:
                 self._say(f"Not in the checkpoint: {self._keep(candidate, reply)!r}")
 
     def _keep(self, candidate: Candidate, reply: Reply) -> Result:
-        told = replace(reply.told, cost=self.meter.price(self.optimizer, candidate.id, reply))
+        told = replace(reply.told, cost=price(self.optimizer, candidate.id, reply))
         if (result := tell(self.optimizer, candidate, told)).id != candidate.id:
             self._say(f"Candidate {candidate.id} has a result already; ours gets id {result.id}.")
         return result

@@ -22,7 +22,7 @@ def tell(optimizer: ACRO, candidate: Candidate, told: Observation) -> Result:
             optimizer.report(candidate, step, as_told(values))
     details: dict[str, Any] = {
         "constraints": told.constraints,
-        "cost": told.cost,
+        "cost": told.cost if told.cost == told.cost else None,
         "metrics": told.metrics,
         "reason": told.reason,
     }

@@ -16,6 +16,7 @@ from acro_asktell.campaign.candidate import Candidate
 from acro_asktell.checks import whole
 from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.running.evaluation import Answer, Evaluation, Job
+from acro_asktell.running.pools import shield_pool
 
 MAX_WORKERS = 10_000
 WAKE = 0.2  # seconds; on Windows, Ctrl-C does not end a wait
@@ -61,9 +62,16 @@ class Workers:
         local = executor is None or isinstance(executor, futures.ThreadPoolExecutor)
         self.generators = evaluation.is_generator()
         self._sends_optimizer = local or self.generators
+        self._prepared = False
         self._polled: list[Candidate] = []
         self._finished: SimpleQueue[Finished] = SimpleQueue()
         self._bell: SimpleQueue[None] = SimpleQueue()  # apart, as Ctrl-C may drop what get() got
+
+    def prepare(self, deadline: float, allow: Callable[..., Any]) -> None:
+        """Before the first evaluation. `allow` makes a call that a signal may break off."""
+        if not self._prepared:
+            self._prepared = True
+            shield_pool(self._executor, self.size, deadline, allow)
 
     def start(self, candidate: Candidate, optimizer: ACRO) -> None:
         point = candidate.x if campaign_of(optimizer).space.is_box else candidate.params

@@ -118,3 +118,36 @@ def test_a_signal_loses_no_evaluation_of_a_process_pool(method, send, number, st
             with suppress(ProcessLookupError):
                 os.killpg(script.pid, signal.SIGKILL)
     assert ACRO.load(tmp_path / "run.acro").told == 3
+
+
+# The only evaluation presses Ctrl-C, and ends when the pool has shown that it still works.
+IDLE = """
+import concurrent.futures as cf, multiprocessing, os, signal, sys, time
+from acro_asktell import minimize
+def meet(_):
+    open(f"{os.getpid()}.met", "w").close()
+    while sum(name.endswith(".met") for name in os.listdir()) < 2:
+        time.sleep(0.01)
+def objective(x):
+    os.killpg(0, signal.SIGINT)
+    return meet(0) or 1.0
+def meet_after_ctrl_c(message):
+    if message.startswith("Waiting"):
+        pool.submit(meet, 0)
+if __name__ == "__main__":
+    import logging
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    logging.getLogger("acro_asktell").warning = meet_after_ctrl_c
+    with cf.ProcessPoolExecutor(2, multiprocessing.get_context(sys.argv[1])) as pool:
+        list(pool.map(meet, range(2)))
+        for name in os.listdir():
+            name.endswith(".met") and os.remove(name)
+        sys.exit(minimize(objective, [(-1, 1)], 1, 0, "ACRO/BP", executor=pool).nfev != 1)
+"""
+
+
+@pytest.mark.parametrize("method", ["spawn", "forkserver"])
+def test_a_worker_that_has_had_no_evaluation_sits_out_ctrl_c(method, tmp_path):
+    (tmp_path / "script.py").write_text(IDLE)
+    command = [sys.executable, "script.py", method]
+    subprocess.run(command, cwd=tmp_path, start_new_session=True, timeout=WAIT, check=True)

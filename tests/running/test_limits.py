@@ -12,7 +12,7 @@ import pytest
 
 from acro_asktell import ACRO, minimize
 from acro_asktell.auto.reactor import CatalysedReactor
-from acro_asktell.running import batches, evaluation, limits, loop
+from acro_asktell.running import batches, costs, evaluation, limits, loop
 
 BOX = [(-1, 1)] * 2
 WAIT = 60  # seconds; reached only when a test fails
@@ -93,6 +93,28 @@ def test_time_is_put_into_the_objectives_own_unit(clock, allowances):
     outcome = minimize(objective, BOX, time_limit=8, catch=ZeroDivisionError)
     assert [result.cost for result in outcome.history] == [0.5] * 4  # those that raised, too
     assert allowances[2:] == [(2, 1), (2, 0.5)]
+
+
+@pytest.mark.parametrize(("reply", "cost"), [({"value": 1, "cost": 2}, 2), (1.0, 60)])
+@pytest.mark.parametrize("resumed", [False, True])
+def test_first_failures_wait_for_the_unit_of_the_cost_budget(reply, cost, resumed, clock, tmp_path):
+    calls = itertools.count()
+
+    def objective(_):
+        clock.sleep(60)
+        return reply if next(calls) > 1 else 1 / 0
+
+    options = {"cost_budget": 5 * cost, "catch": ZeroDivisionError, "checkpoint": tmp_path / "run"}
+    if resumed:
+        assert minimize(objective, BOX, 1, **options).history[0].cost is None
+    history = minimize(objective, BOX, **options).history
+    assert [result.cost for result in history] == [cost] * 5
+    assert history[0].reason.startswith("ZeroDivisionError")
+
+
+def test_a_cost_budget_ends_a_run_in_which_everything_fails(clock):
+    outcome = minimize(lambda _: clock.sleep(60) or math.nan, BOX, cost_budget=10)
+    assert [result.cost for result in outcome.history] == [60] * (costs.UNPRICED + 1)
 
 
 @pytest.mark.parametrize(
