@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from acro_asktell.auto.context import Context
@@ -19,11 +21,16 @@ class Forecasts:
         self._warmup = warmup
         self._curves: dict[int, CurveModel | None] = {}
 
-    def losses_of(self, curve: Array, objective: int) -> Array:
-        """One objective's finite reports, as rows of (step, loss)."""
-        losses = curve[:, 1 + objective] * self._context.setup.objectives.signs[objective]
-        rows = np.column_stack([curve[:, 0], np.clip(losses, -LOSS_LIMIT, LOSS_LIMIT)])
-        return np.asarray(rows[np.isfinite(losses) & (curve[:, 0] >= self._warmup)])
+    def losses_of(self, curves: list[Array], objective: int) -> list[Array]:
+        """One objective's finite reports in each curve, as rows of (step, loss)."""
+        if not curves:
+            return []
+        reports = np.concatenate(curves)  # one pass over all costs a fraction of one for each
+        losses = reports[:, 1 + objective] * self._context.setup.objectives.signs[objective]
+        kept = np.isfinite(losses) & (reports[:, 0] >= self._warmup)
+        rows = np.column_stack([reports[:, 0], np.clip(losses, -LOSS_LIMIT, LOSS_LIMIT)])[kept]
+        bounds = np.searchsorted(np.flatnonzero(kept), np.cumsum([0, *map(len, curves)]))
+        return [rows[start:end] for start, end in pairwise(bounds.tolist())]
 
     def curve_model(self, objective: int) -> CurveModel | None:
         """None until a curve of this objective has been followed to its result."""
@@ -42,10 +49,8 @@ class Forecasts:
 
     def _with_curves(self, told: Evidence, objective: int) -> tuple[Evidence, list[Array]]:
         stored = self._context.contents.memory.curves
-        curves = [
-            self.losses_of(stored[id], objective) if id in stored else np.empty(0)
-            for id in told.ids.astype(int).tolist()
-        ]
+        told = told.take(np.array([id in stored for id in told.ids.tolist()], bool))
+        curves = self.losses_of([stored[id] for id in told.ids.astype(int).tolist()], objective)
         present = np.array([len(curve) > 0 for curve in curves], bool)
         return told.take(present), [curve for curve in curves if len(curve)]
 

@@ -88,7 +88,7 @@ class Stopping:
     def _lower_bound(self, structure: Array, outline: Array, objective: int) -> float:
         """The lowest loss that can fairly be expected."""
         model = self._forecasts.curve_model(objective)
-        curve = self._forecasts.losses_of(outline, objective)
+        [curve] = self._forecasts.losses_of([outline], objective)
         if model is None or not len(curve):
             several = len(self._objectives) > 1
             return self._answers.lower_bound(structure, objective) if several else -np.inf
