@@ -22,7 +22,10 @@ from acro_asktell.space import Array
 COVERAGE, NORMAL_WIDTH = 0.9, 1.645  # and the deviations that a normal distribution needs for it
 REFITS = 3  # after the first, as each also chooses the warp for the next
 BROAD_REFITS = 8  # Newton steps, from one warp's fit to another's
-MEAN_WIDENING = 1.3  # a mean's interval cannot be checked against results, and the best is chosen
+# Without noise, what a model misses is mostly its own error, which results that it was fitted to
+# understate even when each is left out.
+EXACT_WIDENING = 1.25
+MEAN_WIDENING = 1.45  # a mean's interval cannot be checked against results, and the best is chosen
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
 
@@ -49,6 +52,7 @@ class Belief:
         count = len(surprises)
         needed = surprises[min(math.ceil(COVERAGE * (count + 1)), count) - 1]
         self._width = max(float(needed), NORMAL_WIDTH * 0.8) * (1 + 4 / count)
+        self._widening = 1.0 if noisy else EXACT_WIDENING
 
     @cached_property
     def _broad_model(self) -> ObjectiveModel:
@@ -72,7 +76,7 @@ class Belief:
     def result(self, points: Array) -> Array:
         """Of a new result: the median."""
         mean, deviation = self._model(points)
-        half = self._width * np.sqrt(deviation**2 + self._noise)
+        half = self._width * self._widening * np.sqrt(deviation**2 + self._noise)
         return self._model.losses(np.column_stack([mean, mean - half, mean + half]))
 
     def mean(self, points: Array) -> Array:
