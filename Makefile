@@ -2,9 +2,10 @@
 PYTHON ?= python3
 OLDEST ?= python3.10
 NEWEST ?= python3.13
+TORCH ?= torch
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench reproduce test-wheel test-package test-lowest test-ray
+.PHONY: demo test lint bench reproduce test-wheel test-package test-lowest test-ray test-recipes
 
 demo: .venv/.demo
 	.venv/$(BIN)/python examples/demo.py
@@ -34,6 +35,12 @@ test-ray:
 		grpcio hypothesis protobuf pytest scikit-learn
 	.venv-ray/$(BIN)/python -m pytest tests/optuna_sampler \
 		-k "ray_tune or not (test_examples or boosted_trees)"
+
+test-recipes:
+	$(PYTHON) -m venv .venv-recipes
+	.venv-recipes/$(BIN)/python -m pip install --quiet --editable ".[optuna]" $(TORCH) accelerate \
+		lightning mlflow optuna-integration "ray[tune]" transformers
+	.venv-recipes/$(BIN)/python tests/check_recipes.py
 
 # The peers are large, so the benchmarks have an environment of their own.
 bench: .venv-bench/.bench

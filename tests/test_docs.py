@@ -12,7 +12,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-SHOWN_ONLY = {"console", "text", "bibtex"}  # install lines, runs of hours, and output
+# Install lines, runs of hours, output, and the recipes, which check_recipes.py runs.
+SHOWN_ONLY = {"console", "text", "bibtex", "py"}
 
 
 def name(page):

@@ -13,6 +13,7 @@ from acro_asktell import cec
 from acro_asktell.cli.arguments import build_parser
 
 MODULES = ["acro_asktell", "acro_asktell.plot", "acro_asktell.cec", "acro_optuna", "acro_nevergrad"]
+MODULES += ["acro_sklearn"]
 PINNED = Path(__file__).parent / "fixtures" / "public_names.txt"
 RETURNED_ONLY = {
     "Candidate",

@@ -52,7 +52,7 @@ def jobs(space):
         ("shuffle(a, b, c, d, e)", Categorical(list("abcde"))),
         ("sort(3, 1, 2)", Categorical([1, 2, 3])),
         (
-            "choice(a, 'a', null, true, 1, '1', [1, 2])",
+            "a, 'a', null, true, 1, '1', [1, 2]",
             Categorical(["a", None, True, 1, "1", "[1,2]"]),
         ),
         ("str(choice(1, 2))", Categorical(["1", "2"])),
@@ -74,7 +74,7 @@ def test_a_job_gets_each_choice_as_it_was_written():
 
 def test_the_command_line_wins_over_the_config():
     space = read("a=7", "~b", "c=1,2", "~d", "+d='x y'", params={"a": "1,2", "b": "3,4"})
-    assert jobs(space) == ["a=7 c=1 ~d +d='x y'", "a=7 c=2 ~d +d='x y'"]
+    assert jobs(space) == ["a=7 ~b c=1 ~d +d='x y'", "a=7 ~b c=2 ~d +d='x y'"]
 
 
 def test_conditions_follow_a_parent_that_the_command_line_fixes_or_narrows():

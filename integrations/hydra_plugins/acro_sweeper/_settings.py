@@ -69,7 +69,8 @@ def _sweep(name: str, entry: Any) -> str:
     """An entry of the Optuna sweeper's older `search_space`, in Hydra's grammar."""
     match entry:
         case {"type": "categorical", "choices": [*choices]}:
-            return f"choice({','.join('null' if c is None else str(c) for c in choices)})"
+            # Not `choice()`, which refuses null.
+            return ",".join("null" if choice is None else str(choice) for choice in choices)
         case {"type": "int" | "float" as kind, "low": low, "high": high}:
             if entry.get("log"):
                 return f"tag(log, {kind}(interval({low}, {high})))"
