@@ -10,23 +10,23 @@ from dataclasses import replace
 from threading import RLock
 from typing import TYPE_CHECKING, Any
 
-from acro_asktell.campaign import insight
+from acro_asktell.campaign import insight, lookup
 from acro_asktell.campaign import state as states
 from acro_asktell.campaign.campaign import Campaign
 from acro_asktell.campaign.candidate import Candidate, Result, point_of
+from acro_asktell.campaign.guesses import start_of
 from acro_asktell.campaign.history import History
 from acro_asktell.campaign.insight import Prediction, Recommendation
 from acro_asktell.campaign.options import Options
-from acro_asktell.campaign.point import Point
 from acro_asktell.campaign.ranges import NarrowRange, narrow_ranges
 from acro_asktell.campaign.reading import (
     read_constraints,
-    read_errors,
-    read_id,
+    read_fixed,
+    read_observation,
     read_step,
     read_ticket,
 )
-from acro_asktell.campaign.record import Record, inherit, read_cost, read_record, read_time
+from acro_asktell.campaign.record import inherit, read_cost, read_record, read_time
 from acro_asktell.campaign.related import read_related
 from acro_asktell.campaign.snapshot import Snapshot, take_snapshot
 from acro_asktell.campaign.spending import read_cost_budget
@@ -40,6 +40,7 @@ from acro_asktell.space import Categorical, Parameter, Space, SpaceLike
 
 if TYPE_CHECKING:
     from datetime import datetime
+    from types import EllipsisType
 
 
 class ACRO:
@@ -47,6 +48,7 @@ class ACRO:
 
     Args:
         space: A list of (low, high) pairs, or a dict of `Float`, `Int` and `Categorical`.
+            A pair is a `Float`, so (2, 8) gives fractions too.
         budget: How many evaluations are planned. It paces the search and never stops it.
         seed: The same seed and the same calls give the same run.
         variant: "auto", which is ours, or a published one from `VARIANTS`.
@@ -116,15 +118,20 @@ class ACRO:
             if wanted:
                 need_auto(variant, feature)
         self._campaign = Campaign(checked, options)
+        self._campaign.start = start_of(checked, options.region)
         self._lock = RLock()
 
     # The loop.
 
-    def ask(self, *, id: int | None = None) -> Candidate:
-        """A point to evaluate. Any number may be open at once. `id` is for distributed use."""
+    def ask(self, *, id: int | None = None, fixed: Mapping[str, Any] | None = None) -> Candidate:
+        """A point to evaluate. Any number may be open at once. `id` is for distributed use.
+
+        `fixed` holds some parameters at these values, and the search chooses the rest to suit.
+        """
         with self._lock:
             campaign = self._campaign
-            return Candidate(campaign.ask(campaign.next_id if id is None else self._unused(id)))
+            held = None if fixed is None else read_fixed(campaign.space, campaign.options, fixed)
+            return Candidate(campaign.ask(lookup.unused(campaign, id), None, held))
 
     def tell(
         self,
@@ -158,10 +165,12 @@ class ACRO:
 
         Telling the same result again does nothing.
         """
-        told = self._observe(value, constraints, estimate, standard_error)
+        told = read_observation(
+            self._campaign.objectives, value, constraints, estimate, standard_error
+        )
         record = read_record(cost, metrics, reason, asked_at, told_at)
         with self._lock:
-            self._settle(candidate, told, params, record)
+            lookup.settle(self._campaign, candidate, told, params, record)
 
     def abandon(self, candidate: Candidate | int, *, cost: float | None = None) -> None:
         """Give up an open candidate, without calling it a failure. A late result still counts.
@@ -170,7 +179,7 @@ class ACRO:
         """
         spent = 0.0 if cost is None else read_cost(cost)
         with self._lock:
-            point = self._waiting(candidate)
+            point = lookup.waiting(self._campaign, candidate)
             if point.id in self._campaign.open:
                 self._campaign.abandon(point, spent)
 
@@ -194,15 +203,17 @@ class ACRO:
         The new value is a real result, even in place of an estimate, unless `estimate` is set.
         A reason stays only while the status does.
         """
-        told = self._observe(value, constraints, estimate, standard_error)
+        told = read_observation(
+            self._campaign.objectives, value, constraints, estimate, standard_error
+        )
         record = read_record(cost, metrics, reason, asked_at, told_at)
         with self._lock:
-            known, before = self._find(candidate)
+            known, before = lookup.find(self._campaign, candidate)
             if before is None:
                 raise ValueError(f"candidate {known.id} has no result to correct; use tell()")
-            point = known if params is None else self._as_run(known, params)
+            point = lookup.as_run(self._campaign, known, params)
             told.constraints = before.constraints if constraints is None else told.constraints
-            told.basis = "estimate" if point.outside else told.basis
+            told.place(point.outside)
             inherit(told, before)
             self._campaign = self._campaign.corrected(record.write(point, told), told)
 
@@ -216,12 +227,12 @@ class ACRO:
         """
         at, values = read_step(step), self._campaign.objectives.read(value, partial=True)
         with self._lock:
-            self._campaign.report(self._waiting(candidate).id, at, values)
+            self._campaign.report(lookup.waiting(self._campaign, candidate).id, at, values)
 
     def should_stop(self, candidate: Candidate | int) -> bool:
         """Whether its reports say that a candidate will not become the best, or reach the front."""
         with self._lock:
-            campaign, point = self._campaign, self._waiting(candidate)
+            campaign, point = self._campaign, lookup.waiting(self._campaign, candidate)
             return not campaign.is_warming_up(point.id) and insight.should_stop(campaign, point)
 
     def stop(
@@ -239,10 +250,12 @@ class ACRO:
         limits = read_constraints(constraints)
         record = read_record(cost, metrics, reason, asked_at, told_at)
         with self._lock:
-            point, before = self._find(candidate)
+            point, before = lookup.find(self._campaign, candidate)
             if before is not None and before.basis == "stopped" and not record.contradicts(before):
                 return
-            if (curve := self._campaign.curves.get(self._waiting(candidate).id)) is None:
+            if (
+                curve := self._campaign.curves.get(lookup.waiting(self._campaign, candidate).id)
+            ) is None:
                 raise ValueError(
                     f"candidate {point.id} has no report; report() first, or abandon() it"
                 )
@@ -252,7 +265,7 @@ class ACRO:
     # Points from elsewhere.
 
     def enqueue(self, params: Any) -> None:
-        """Have a coming `ask` return this point. Parameters left out are drawn at random."""
+        """Have a coming `ask` return this point. The search chooses the parameters left out."""
         with self._lock:
             values, _ = self._campaign.space.read(params, partial=True, outside=False)
             self._campaign.enqueue(values)
@@ -271,7 +284,9 @@ class ACRO:
         told_at: float | datetime | None = None,
     ) -> int:
         """Learn from a result that was never asked for. Returns the id that it gets."""
-        told = self._observe(value, constraints, False, standard_error)
+        told = read_observation(
+            self._campaign.objectives, value, constraints, False, standard_error
+        )
         record = read_record(cost, metrics, reason, asked_at, told_at)
         with self._lock:
             candidate = self.adopt(params, asked_at=math.nan)
@@ -298,11 +313,32 @@ class ACRO:
         when = time.time() if asked_at is None else read_time(asked_at, "asked_at")
         with self._lock:
             campaign = self._campaign
-            id = campaign.next_id if id is None else self._unused(id)
+            id = lookup.unused(campaign, id)
             values, inside = campaign.space.read(params, partial=loose, outside=loose)
             point = campaign.point(id, origin, values, inside)
             point.asked_at = when
             return Candidate(campaign.adopt(point))
+
+    def change_space(
+        self,
+        space: SpaceLike,
+        *,
+        earlier: Mapping[str, Any] | None = None,
+        rules: Sequence[str] | EllipsisType | None = ...,
+        pool: Sequence[Any] | EllipsisType | None = ...,
+    ) -> None:
+        """Go on in another space. Results and open candidates keep their ids and their `params`.
+
+        A result `outside` the new space still teaches the models, but is never the best.
+
+        Args:
+            earlier: For a new parameter, the value that the points so far have had.
+            rules, pool: New ones, or None for none. If left out, they stay.
+        """
+        from acro_asktell.campaign.change import changed  # here, so that importing stays quick
+
+        with self._lock:
+            self._campaign = changed(self._campaign, space, earlier, rules, pool)
 
     # What is known.
 
@@ -343,7 +379,7 @@ class ACRO:
     def get(self, id: int) -> Candidate | Result:
         """The result that has this id, or the candidate if there is no result yet."""
         with self._lock:
-            point, told = self._find(id)
+            point, told = lookup.find(self._campaign, id)
         names = self._campaign.objectives.names
         return Candidate(point) if told is None else Result(point, told, names)
 
@@ -504,6 +540,9 @@ class ACRO:
             for name, parameter in self._campaign.space.parameters.items():
                 if isinstance(parameter, Categorical):
                     checkpoint.check_choices(name, parameter.choices)
+            for params in self._campaign.archive.dropped.values():
+                for name, choice in params.items():
+                    checkpoint.check_choices(name, [choice])
             checkpoint.write(path, self.to_state())
 
     @classmethod
@@ -535,84 +574,9 @@ class ACRO:
         self._campaign = states.load(state)
         self._lock = RLock()
 
-    # Reading arguments, and looking things up.
-
-    def _observe(self, value: Any, constraints: Any, estimate: Any, error: Any) -> Observation:
-        objectives = self._campaign.objectives
-        if type(value) is float and objectives.count == 1:
-            told = Observation((value,))
-        elif isinstance(value, Candidate):
-            raise TypeError("the candidate comes first, as in tell(candidate, value)")
-        else:
-            told = Observation(objectives.read(value))
-        if constraints is not None:
-            told.constraints = read_constraints(constraints)
-        if error is not None:
-            told.errors = read_errors(error, objectives)
-        if estimate is not False and flag(estimate, "estimate"):
-            told.basis = "estimate"
-        told.told_at = time.time()
-        return told
-
     def _need_one_objective(self, cause: str, cure: str) -> None:
         if (count := self._campaign.objectives.count) > 1:
             raise ValueError(f"this study has {count} objectives, and {cause}; {cure}")
-
-    def _settle(
-        self, candidate: Candidate | int, told: Observation, params: Any, record: Record
-    ) -> None:
-        known, before = self._find(candidate)
-        point = known if params is None else self._as_run(known, params)
-        if point.outside and told.basis == "measured":
-            told.basis = "estimate"
-        if before is None:
-            if point is not known:
-                self._campaign.reactor.release(known.id, known.ticket)
-            self._campaign.tell(record.write(point, told), told)
-        elif point is not known or told != before or record.contradicts(before):
-            what = "cost, metric or reason" if point is known and told == before else "result"
-            raise ValueError(
-                f"candidate {known.id} already has a different {what}, {self.get(known.id)!r}; "
-                "use correct() to replace it"
-            )
-
-    def _find(self, given: Candidate | int) -> tuple[Point, Observation | None]:
-        """The point, and what was told of it, if anything."""
-        campaign, told = self._campaign, None
-        theirs = point_of(given) if isinstance(given, (Candidate, Result)) else None
-        id = read_id(given) if theirs is None else theirs.id
-        known = campaign.open.get(id) or campaign.abandoned.get(id)
-        if known is None:
-            if (entry := campaign.archive.find(id)) is None:
-                forgot = ", or it is closed and history=False forgot it"
-                kept = "" if campaign.options.history else forgot
-                raise ValueError(f"unknown candidate id {id}: it was never asked for{kept}")
-            known, told = entry
-        if theirs is not known and isinstance(given, Candidate):
-            rerun = told is not None and known.exact is not None
-            if not rerun and not known.is_same(point_of(given)):
-                raise ValueError(f"candidate {id} was asked of another optimizer; use add()")
-        return known, told
-
-    def _waiting(self, given: Candidate | int) -> Point:
-        point, told = self._find(given)
-        if told is not None:
-            raise ValueError(f"candidate {point.id} already has a result, so it is not open")
-        return point
-
-    def _unused(self, given: Any) -> int:
-        id, campaign = read_id(given), self._campaign
-        if id < campaign.next_id:
-            taken = id in campaign.open or id in campaign.abandoned or campaign.archive.find(id)
-            if taken or id in campaign.reactor.ledger.molecules:
-                raise ValueError(f"id {id} is in use; pass another, or none")
-        return id
-
-    def _as_run(self, known: Point, params: Any) -> Point:
-        values, _ = self._campaign.space.read(params, partial=False, outside=False)
-        if values == known.values():
-            return known
-        return replace(self._campaign.point(known.id, NO_TICKET, values), asked_at=known.asked_at)
 
 
 def rule_names(rules: Sequence[str]) -> list[set[str]]:

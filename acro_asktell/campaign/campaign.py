@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from acro_asktell.campaign.front import Front
+from acro_asktell.campaign.guesses import agrees, checked, joined, slice_of
 from acro_asktell.campaign.history import Archive, Entry
 from acro_asktell.campaign.options import Options
 from acro_asktell.campaign.point import Point
@@ -20,6 +22,9 @@ from acro_asktell.observations.observation import Observation
 from acro_asktell.reactor.dice import generator
 from acro_asktell.reactor.protocol import NO_TICKET, PLAIN, Allowance, Product, Request, Ticket
 from acro_asktell.space import Array, Space, Values
+
+if TYPE_CHECKING:
+    from acro_asktell.space.region.slice import Slice
 
 
 class Campaign:
@@ -33,26 +38,57 @@ class Campaign:
         self.abandoned: dict[int, Point] = {}
         self.curves: dict[int, Curve] = {}  # of the candidates that have no result
         self.guesses: list[Values] = []
-        self.notes: dict[
-            str, Any
-        ] = {}  # plain data that the command line and minimize keep with a campaign
+        self.start: Values | None = None  # the parameters' own guess, until it has been tried
+        self.notes: dict[str, Any] = {}  # plain data that the command line and minimize keep here
         self.spending = Spending()
         self.next_id = self.told = 0
 
-    def ask(self, id: int, allowance: Allowance | None = None) -> Point:
+    def ask(self, id: int, allowance: Allowance | None = None, fixed: Slice | None = None) -> Point:
         """`allowance` is the caller's own limit. Of that and the cost budget, the tighter holds."""
-        if self.guesses:
-            return self.adopt(self.point(id, NO_TICKET, self._complete(self.guesses.pop(0), id)))
+        guess = self._take_guess(fixed) if self.guesses or self.start else None
+        if guess is not None:
+            if (values := self._without_model(guess, id)) is not None:
+                return self.adopt(self.point(id, NO_TICKET, values))
+            fixed = slice_of(self.space, self.options.region, guess)
         if self.options.cost_budget is not None:
             ours = self.spending.allowance(self.options.cost_budget, len(self.open))
             allowance = allowance if allowance and allowance.left < ours.left else ours
-        ticket, structure = self.reactor.propose(id, Request(allowance) if allowance else PLAIN)
+        request = Request(allowance, fixed) if allowance or fixed else PLAIN
+        ticket, structure = self.reactor.propose(id, request)
+        ticket = ticket if guess is None else NO_TICKET
         point = self.open[id] = Point(self.space, id, ticket, structure, None, False, time.time())
-        if region := self.options.region:
+        if region := fixed or self.options.region:
             point.exact = region.exact(structure)
         if id >= self.next_id:
             self.next_id = id + 1
         return point
+
+    def _take_guess(self, fixed: Slice | None) -> Values | None:
+        """The first that goes with the fixed values. The start comes last, unless it is tried."""
+        if self.start and agrees(self.start, self._known()):
+            self.start = None
+        for i, guess in enumerate([*self.guesses, self.start] if self.start else self.guesses):
+            taken = joined(self.space, self.options.region, guess, fixed.held) if fixed else guess
+            if taken is not None:
+                if i < len(self.guesses):
+                    del self.guesses[i]
+                else:
+                    self.start = None
+                return taken
+        return None
+
+    def _without_model(self, guess: Values, id: int) -> Values | None:
+        """A guess as a whole point, with random values in its gaps. None if a model can do that."""
+        if self.space.is_whole(guess):
+            return guess
+        options, rng = self.options, generator(self.options.seed, id)
+        if options.variant != "auto":
+            from acro_asktell.space.region.slice import filled  # so that importing stays quick
+
+            return filled(self.space, guess, rng)
+        if self.told or options.related:
+            return None
+        return slice_of(self.space, options.region, guess).draw(rng)
 
     def proposed(self, id: int, structure: Array) -> Point:
         """The point that a structure stands for, where nothing else is kept of it."""
@@ -61,31 +97,19 @@ class Campaign:
         return Point(self.space, id, NO_TICKET, structure, exact)
 
     def enqueue(self, guess: Values) -> None:
-        if region := self.options.region:  # now, so that a guess which breaks a rule is refused
-            guess = region.complete(
-                guess, generator(self.options.seed, self.next_id + len(self.guesses))
-            )
-        self.guesses.append(guess)
+        self.guesses.append(checked(self.space, self.options.region, guess))
 
-    def _complete(self, guess: Values, id: int) -> Values:
-        """Fill a guess's gaps at random."""
-        filler = generator(self.options.seed, id).random(self.space.size)
-        given = self.space.structure(guess)
-        values = self.space.values(np.where(np.isnan(given), filler, given))
-        return [v if g is None or v is None else g for g, v in zip(guess, values, strict=True)]
+    def _known(self) -> Iterator[Values]:
+        """The points that are told, open or enqueued."""
+        told = (point for point, _ in chain(self.archive, self.front.entries))
+        points = chain(told, self.open.values(), self.abandoned.values())
+        return chain(self.guesses, (point.values() for point in points))
 
     def untried(self, guesses: list[Any]) -> list[Any]:
         """Those of a user's guesses that no told, open or enqueued point agrees with."""
-        told = (point for point, _ in self.archive)
-        points = [*told, *self.open.values(), *self.abandoned.values()]
-        known = [*self.guesses, *(point.values() for point in points)]
-
-        def is_known(guess: Any) -> bool:
-            values, _ = self.space.read(guess, partial=True, outside=False)
-            given = [(i, value) for i, value in enumerate(values) if value is not None]
-            return any(all(other[i] == value for i, value in given) for other in known)
-
-        return [guess for guess in guesses if not is_known(guess)]
+        known = list(self._known())
+        read = (self.space.read(guess, partial=True, outside=False)[0] for guess in guesses)
+        return [g for g, values in zip(guesses, read, strict=True) if not agrees(values, known)]
 
     def point(self, id: int, ticket: Ticket, values: Values, inside: bool = True) -> Point:
         structure = self.space.structure(values)
@@ -120,6 +144,8 @@ class Campaign:
     def tell(self, point: Point, told: Observation) -> None:
         id, energy = point.id, None
         loss = loss_of(told.values[0], self.objectives.signs[0])
+        if point.outside or told.basis != "measured":
+            told.place(point.outside)
         if id in self.curves:
             told.curve = self.curves.pop(id).rows()
         if told.status == "ok":
@@ -160,11 +186,21 @@ class Campaign:
     def corrected(self, point: Point, told: Observation) -> Campaign:
         """The campaign that comes of telling the history again, with this result in its place."""
         fresh = Campaign(self.space, self.options)
-        for _ in fresh.retell((point, told) if e[0].id == point.id else e for e in self.archive):
-            pass
-        for waiting in self.open.values():
-            fresh.adopt(waiting)
-        fresh.abandoned, fresh.guesses, fresh.next_id = self.abandoned, self.guesses, self.next_id
-        fresh.curves, fresh.notes = self.curves, self.notes
-        fresh.spending.abandoned = self.spending.abandoned
+        fresh.succeed(self, ((point, told) if e[0].id == point.id else e for e in self.archive))
         return fresh
+
+    def succeed(
+        self,
+        former: Campaign,
+        entries: Iterable[Entry],
+        moved: Callable[[Point], Point] = lambda point: point,
+    ) -> None:
+        """Take in these results, and all else that the former campaign has."""
+        for _ in self.retell(entries):
+            pass
+        for waiting in former.open.values():
+            self.adopt(moved(waiting))
+        self.abandoned = {id: moved(point) for id, point in former.abandoned.items()}
+        self.guesses, self.start, self.next_id = former.guesses, former.start, former.next_id
+        self.curves, self.notes = former.curves, former.notes
+        self.spending.abandoned = former.spending.abandoned

@@ -30,7 +30,7 @@ class _View:
     @property
     def params(self) -> dict[str, Any]:
         """The active parameters by name, as plain Python values. A box names them x0, x1, ..."""
-        return self._point.space.params(self._point.values())
+        return self._point.params()
 
     @property
     def x(self) -> Array:
@@ -39,6 +39,11 @@ class _View:
         if point.exact is None:
             return point.space.array(point.structure)
         return np.array(point.exact, float)
+
+    @property
+    def outside(self) -> bool:
+        """Whether it lies outside the space as that is now, so that it cannot be the best."""
+        return self._point.outside
 
     @property
     def reaction(self) -> str:
@@ -60,7 +65,7 @@ class _View:
         """Users keep candidates in pickles while they evaluate, so this is a stored format."""
         p = self._point
         fields = p.space, p.id, tuple(p.ticket), p.structure, p.exact, p.outside, p.asked_at
-        return PICKLE_VERSION, fields
+        return PICKLE_VERSION, (*fields, p.dropped)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         check_version("the pickle", state[0], PICKLE_VERSION)
@@ -166,6 +171,7 @@ class Result(_View):
     def __repr__(self) -> str:
         told = f"values={self.values}" if len(self._names) > 1 else f"value={self.value}"
         status = "" if self.status == "ok" else f", status={self.status!r}"
+        status += ", outside=True" if self.outside else ""
         reason = f", reason={self.reason!r}" if self.reason else ""
         return f"Result(id={self.id}, {told}, params={self.params}{status}{reason})"
 

@@ -22,8 +22,8 @@ Entry = tuple[Point, Observation]
 COLUMNS = ("id", "value", "kind", "reaction", "group", "parent", "partner", "rate", "rate 2")
 # A kind is a result's basis, and whether it lies outside the space. Files hold the position.
 KINDS: tuple[tuple[Basis, bool], ...] = (
-    *(("measured", False), ("estimate", False), ("estimate", True)),
-    *(("stopped", False), ("stopped", True)),
+    *(("measured", False), ("estimate", False), ("outside", True)),
+    *(("stopped", False), ("stopped", True), ("estimate", True)),
 )
 RECORD = ("cost", "asked at", "told at")
 _ROW, _RECORD = Struct(f"{len(COLUMNS)}d"), Struct(f"{len(RECORD)}d")
@@ -46,6 +46,7 @@ class Archive:
         self._curves: dict[int, Array] = {}
         self._metrics: dict[int, str] = {}  # as JSON, so that a save need not walk them all again
         self._reasons: dict[int, str] = {}
+        self.dropped: dict[int, dict[str, Any]] = {}
 
     def append(self, point: Point, told: Observation) -> None:
         id, values = point.id, told.values
@@ -59,6 +60,8 @@ class Archive:
             self._values.extend(values[1:])
         if point.exact is not None:
             self._exact[id] = point.exact
+        if point.dropped:
+            self.dropped[id] = point.dropped
         if told.constraints:
             self._constraints[id] = told.constraints
         if told.errors:
@@ -95,8 +98,9 @@ class Archive:
         cost, asked_at, told_at = _RECORD.unpack_from(self._records, row * _RECORD.size)
         metrics = json.loads(self._metrics[id]) if id in self._metrics else None
         record = cost, metrics, self._reasons.get(id), told_at
+        rest = self._exact.get(id), outside, asked_at, self.dropped.get(id)
         return (
-            Point(self._space, int(id), ticket, structure, self._exact.get(id), outside, asked_at),
+            Point(self._space, int(id), ticket, structure, *rest),
             Observation(values, constraints, basis, errors, self._curves.get(id), *record),
         )
 
@@ -115,6 +119,7 @@ class Archive:
                 "lines": "\n".join(self._metrics.values()),
             },
             "reasons": [[id, reason] for id, reason in self._reasons.items()],
+            "dropped": [[id, dict(params)] for id, params in self.dropped.items()],
         }
 
     def restore(self, data: dict[str, Any]) -> None:
@@ -132,6 +137,7 @@ class Archive:
         ids, lines = data["metrics"]["ids"].tolist(), data["metrics"]["lines"].splitlines()
         self._metrics = dict(zip(ids, lines, strict=True))
         self._reasons = dict(data["reasons"])
+        self.dropped = {id: dict(params) for id, params in data["dropped"]}
 
 
 class History(Sequence[Result]):

@@ -48,12 +48,12 @@ def predict(campaign: Campaign, structure: Array) -> Prediction:
 def recommend(campaign: Campaign) -> list[Recommendation]:
     with _answers(campaign, "recommend") as answers:
         advice = answers.advice
-    space, found = campaign.space, []
+    found = []
     kept = {point.id: point for point, _ in campaign.front.entries}
     for id, structure, intervals in advice:
         entry = None if id in kept else campaign.archive.find(id)
         point = kept.get(id) or (entry[0] if entry else campaign.proposed(id, structure))
-        found.append(Recommendation(id, space.params(point.values()), *_shown(campaign, intervals)))
+        found.append(Recommendation(id, point.params(), *_shown(campaign, intervals)))
     return found
 
 

@@ -1,4 +1,4 @@
-"""What a campaign was started with, beside its space. Only the cost budget may change."""
+"""What a campaign was started with, beside its space. The cost budget may change."""
 
 from __future__ import annotations
 

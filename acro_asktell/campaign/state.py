@@ -36,6 +36,7 @@ def dump(campaign: Campaign) -> dict[str, Any]:
         "abandoned": _dump_points(campaign.abandoned.values()),
         "curves": [[id, curve.rows()] for id, curve in campaign.curves.items()],
         "guesses": to_plain(campaign.guesses),
+        "start": to_plain(campaign.start),
         "front": {
             **_dump_points(point for point, _ in front),
             "observations": to_plain([told.fields() for _, told in front]),
@@ -65,6 +66,7 @@ def _load(data: dict[str, Any]) -> Campaign:
     campaign.abandoned = {point.id: point for point in _load_points(space, data["abandoned"])}
     campaign.curves = {id: Curve(objectives.count, rows) for id, rows in data["curves"]}
     campaign.guesses = to_plain(data["guesses"])
+    campaign.start = to_plain(data["start"])
     told = map(_load_observation, to_plain(data["front"]["observations"]))
     entries = list(zip(_load_points(space, data["front"]), told, strict=True))
     campaign.front = Front(objectives, entries)
@@ -125,13 +127,15 @@ def _dump_points(points: Iterable[Point]) -> dict[str, Any]:
     return {
         "points": to_plain([(p.id, p.ticket, p.exact, p.outside, p.asked_at) for p in listed]),
         "structures": np.array([p.structure for p in listed]),
+        "dropped": [[p.id, dict(p.dropped)] for p in listed if p.dropped],
     }
 
 
 def _load_points(space: Space, data: dict[str, Any]) -> list[Point]:
     structures = np.array(data["structures"], float).reshape(-1, space.size)
     rows = zip(to_plain(data["points"]), structures, strict=True)
+    dropped = {id: dict(params) for id, params in data["dropped"]}
     return [
-        Point(space, id, from_plain(Ticket, ticket), structure, exact, outside, asked_at)
-        for (id, ticket, exact, outside, asked_at), structure in rows
+        Point(space, id, from_plain(Ticket, ticket), structure, exact, out, asked, dropped.get(id))
+        for (id, ticket, exact, out, asked), structure in rows
     ]

@@ -12,7 +12,8 @@ from acro_asktell.space import Array
 
 Status = Literal["ok", "failed", "infeasible", "estimate", "stopped"]
 # What the values are: what an evaluation gave, the user's guess, or a curve's last report.
-Basis = Literal["measured", "estimate", "stopped"]
+# What an evaluation gave outside the space counts as a guess, for as long as it lies there.
+Basis = Literal["measured", "estimate", "stopped", "outside"]
 Metric = float | int | bool | str
 
 
@@ -34,6 +35,11 @@ class Observation:
         result = self.values, self.constraints, self.basis, self.errors, self.curve
         return *result, self.cost, self.metrics, self.reason, self.told_at
 
+    def place(self, outside: bool) -> None:
+        """Say whether its point lies outside the space."""
+        if self.basis in ("measured", "outside"):
+            self.basis = "outside" if outside else "measured"
+
     @property
     def status(self) -> Status:
         if self.basis == "stopped":
@@ -52,4 +58,4 @@ class Observation:
             return NotImplemented
         mine, theirs = ((o.values, o.constraints, o.errors) for o in (self, other))
         pairs = zip(mine, theirs, strict=True)
-        return self.basis == other.basis and all(np.array_equal(a, b, True) for a, b in pairs)
+        return self.status == other.status and all(np.array_equal(a, b, True) for a, b in pairs)

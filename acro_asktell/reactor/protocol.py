@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from acro_asktell.observations.observation import Observation
 from acro_asktell.reactor.ledger import Ledger
 from acro_asktell.space import Array
 from acro_asktell.storage.records import stored
+
+if TYPE_CHECKING:
+    from acro_asktell.space.region.slice import Slice
 
 INITIAL = "initial"
 ON_WALL = "on-wall"
@@ -43,8 +46,7 @@ class Request(NamedTuple):
     """What one ask wants, beyond a good point."""
 
     allowance: Allowance | None = None
-    # A coordinate for each parameter that is held at a value, and NaN for the others.
-    fixed: Array | None = None
+    fixed: Slice | None = None  # the points that have the values which the user holds
 
 
 PLAIN = Request()

@@ -17,6 +17,10 @@ OPTIONS = (
     "pool",
     "warmup_steps",
 )
+CHANGE = (
+    ". To keep its results and go on with the new, first use acro change, "
+    "or ACRO.load, change_space and save"
+)
 
 
 def resume(path: str, wanted: ACRO, seeded: bool, related: int | None) -> ACRO:
@@ -27,20 +31,22 @@ def resume(path: str, wanted: ACRO, seeded: bool, related: int | None) -> ACRO:
     """
     saved = ACRO.load(path)
 
-    def refuse(what: str) -> ValueError:
+    def refuse(what: str, cure: str = "") -> ValueError:
         return ValueError(
             f"{path} holds a run {what}; pass the same to resume it, or name another checkpoint"
+            + cure
         )
 
     before, now = _described(saved), _described(wanted)
     if differing := [name for name in {**before, **now} if before.get(name) != now.get(name)]:
-        raise refuse(f"on another space, which differs in {differing[0]}")
+        raise refuse(f"on another space, which differs in {differing[0]}", CHANGE)
     for name in (*OPTIONS, *(["seed"] if seeded else [])):
         old, new = getattr(saved, name), getattr(wanted, name)
         if _compared(name, old) != _compared(name, new):
             if name == "pool" and old and new:
-                raise refuse(f"with another pool, of {len(old)} rows")
-            raise refuse(f"with {name}={_shown(name, old)}, not {_shown(name, new)}")
+                raise refuse(f"with another pool, of {len(old)} rows", CHANGE)
+            cure = CHANGE if name in ("rules", "pool") else ""
+            raise refuse(f"with {name}={_shown(name, old)}, not {_shown(name, new)}", cure)
     if related is not None and related != len(saved.trust):
         raise refuse(f"with {len(saved.trust)} related studies, not {related}")
     return saved

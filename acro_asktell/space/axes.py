@@ -8,14 +8,11 @@ from __future__ import annotations
 
 import math
 import reprlib
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from acro_asktell.checks import number, whole
-from acro_asktell.space.parameters import Categorical, Float, Int, Parameter, choice_key
+from acro_asktell.space.parameters import Categorical, Float, Int, Parameter, choice_key, equal
 
 START_RADIUS = 2.0  # an unbounded axis is first sampled within this many `scale`s of `start`
 REACH = 1e30  # its walls stand this many starting regions away, so that arithmetic stays finite
@@ -134,20 +131,12 @@ class ChoiceAxis(Axis):
         ):
             return index, True
         for index, choice in enumerate(self.choices):  # 1.0 for 1, or a copy of a list
-            if choice is given or _equal(choice, given):
+            if choice is given or equal(choice, given):
                 return index, True
         return None, False
 
     def describe(self) -> str:
         return f"one of {reprlib.repr(list(self.choices))}"
-
-
-def _equal(choice: Any, given: Any) -> bool:
-    with suppress(ValueError):  # containers of arrays cannot be compared
-        if isinstance(choice, np.ndarray) or isinstance(given, np.ndarray):
-            return np.array_equal(choice, given)
-        return bool(choice == given)
-    return False
 
 
 def make_axis(name: str, parameter: Parameter) -> Axis:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import reprlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from itertools import islice
 from typing import Any
@@ -21,6 +23,7 @@ class Float:
     """A real parameter between `low` and `high`, both included.
 
     `log` searches evenly in the logarithm. `step` keeps values on the grid low, low + step, ...
+    `start` is a first guess, such as a default that works. The first candidate has it.
     A bound may be infinite: the search then begins around `start`, with moves of about `scale`.
     `when={"parent": values}` makes the parameter exist only while its parent has such a value.
     """
@@ -43,14 +46,13 @@ class Float:
         _check_range(self)
         if math.isinf(self.low) or math.isinf(self.high):
             self._check_unbounded()
-        elif self.start is not None or self.scale is not None:
-            raise ValueError(
-                "start and scale are for an infinite bound; give a first guess with enqueue()"
-            )
+        elif self.scale is not None:
+            raise ValueError("scale is for an infinite bound; leave it out, or use log=True")
         elif math.isinf(self.high - self.low):
             raise ValueError("high - low overflows; use an infinite bound, with start and scale")
         elif self.step and (self.high - self.low) / self.step > MAX_LEVELS:
             raise ValueError(f"step={self.step} is too fine for the range; leave it out")
+        _check_start(self)
 
     def _check_unbounded(self) -> None:
         if self.start is None or self.scale is None:
@@ -60,8 +62,7 @@ class Float:
             )
         if self.log:
             raise ValueError("log=True needs finite bounds; search the exponent instead")
-        if not (math.isfinite(self.start) and self.low <= self.start <= self.high):
-            raise ValueError(f"start must lie between {self.low} and {self.high}, got {self.start}")
+        _check_start(self)
         if not 0 < self.scale < 1e200:
             raise ValueError(f"scale must be above 0 and below 1e200, got {self.scale}")
         walls = [bound for bound in (self.low, self.high) if math.isfinite(bound)]
@@ -81,6 +82,7 @@ class Int:
     _: KW_ONLY
     log: bool = False
     step: int = 1
+    start: int | None = None
     when: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
@@ -89,14 +91,21 @@ class Int:
         _check_range(self)
         if max(-self.low, self.high, self.step) > MAX_LEVELS:
             raise ValueError("an Int is limited to +-2**128; use a Float for more")
+        if self.start is not None:
+            object.__setattr__(self, "start", whole(self.start, "start"))
+            _check_start(self)
 
 
 @dataclass(frozen=True)
 class Categorical:
-    """One of `choices`, which have no order and may be any objects. `when` is as for `Float`."""
+    """One of `choices`, which have no order and may be any objects. Options are as for `Float`.
+
+    None may be a choice, and so a `start`. It is `...` that stands for no start.
+    """
 
     choices: Sequence[Any]
     _: KW_ONLY
+    start: Any = ...
     when: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
@@ -116,6 +125,17 @@ class Categorical:
             seen.add(key)
         object.__setattr__(self, "choices", choices)
         _check_when(self)
+        if self.start is not ...:
+            found = [c for c in choices if choice_key(c) == choice_key(self.start)]
+            if not (found := found or [c for c in choices if equal(c, self.start)]):
+                raise ValueError(
+                    f"start must be one of {reprlib.repr(list(choices))}, got {self.start!r}"
+                )
+            object.__setattr__(self, "start", found[0])
+
+    def __repr__(self) -> str:
+        start = "" if self.start is ... else f", start={self.start!r}"
+        return f"Categorical(choices={self.choices!r}{start}, when={self.when!r})"
 
 
 Parameter = Float | Int | Categorical
@@ -132,6 +152,15 @@ def choice_key(choice: Any) -> Any:
     return type(choice), choice
 
 
+def equal(choice: Any, given: Any) -> bool:
+    """As 1.0 equals 1, or a list its copy."""
+    with suppress(ValueError):  # containers of arrays cannot be compared
+        if isinstance(choice, np.ndarray) or isinstance(given, np.ndarray):
+            return np.array_equal(choice, given)
+        return bool(choice == given)
+    return False
+
+
 def _check_range(parameter: Float | Int) -> None:
     low, high, step = parameter.low, parameter.high, parameter.step
     object.__setattr__(parameter, "log", flag(parameter.log, "log"))
@@ -142,6 +171,12 @@ def _check_range(parameter: Float | Int) -> None:
     if step is not None and not 0 < step < math.inf:
         raise ValueError(f"step must be above 0 and finite, got {step}")
     _check_when(parameter)
+
+
+def _check_start(parameter: Float | Int) -> None:
+    low, high, start = parameter.low, parameter.high, parameter.start
+    if start is not None and not (math.isfinite(start) and low <= start <= high):
+        raise ValueError(f"start must lie between {low} and {high}, got {start}")
 
 
 def _check_when(parameter: Parameter) -> None:

@@ -143,6 +143,10 @@ class Space:
                 values[child] = None
         return inactive
 
+    def is_whole(self, values: Values) -> bool:
+        """Whether each active parameter has a value."""
+        return values.count(None) == len(self.drop_inactive(values.copy()))
+
     def read(self, params: Any, *, partial: bool, outside: bool) -> tuple[Values, bool]:
         """Check a user's point. Returns its values, and whether they all lie in the space.
 

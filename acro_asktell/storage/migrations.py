@@ -41,11 +41,11 @@ def _to_version_2(state: State) -> State:
 
 
 def _to_version_3(state: State) -> State:
-    """Costs, metrics, reasons and times, all unknown; a cost budget, and a warm-up."""
+    """Costs, metrics, reasons and times, all unknown; a cost budget, a warm-up, a start."""
     auto, history, front = state["options"]["variant"] == "auto", state["history"], state["front"]
 
     def timed(group: State) -> State:
-        return {**group, "points": [[*point, np.nan] for point in group["points"]]}
+        return {**group, "points": [[*point, np.nan] for point in group["points"]], "dropped": []}
 
     records = np.full((len(history["rows"]), 3), np.nan)
     metrics = {"ids": np.empty(0, np.int64), "lines": ""}
@@ -54,7 +54,14 @@ def _to_version_3(state: State) -> State:
         **state,
         "options": {**state["options"], "cost_budget": None, "warmup_steps": 0.0},
         "reactor": auto_3(state["reactor"]) if auto else state["reactor"],
-        "history": {**history, "records": records, "metrics": metrics, "reasons": []},
+        "history": {
+            **history,
+            "records": records,
+            "metrics": metrics,
+            "reasons": [],
+            "dropped": [],
+        },
+        "start": None,
         "open": timed(state["open"]),
         "abandoned": timed(state["abandoned"]),
         "front": {**timed(front), "observations": observations},

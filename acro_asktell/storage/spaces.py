@@ -19,6 +19,7 @@ def dump_space(space: Space) -> dict[str, Any]:
         entry = {f.name: getattr(parameter, f.name) for f in fields(parameter)}
         if isinstance(parameter, Categorical):
             entry["choices"] = list(parameter.choices)
+            entry["start"] = [] if parameter.start is ... else [parameter.start]
         entries.append({"name": name, "kind": kind, **entry, "when": None})
     for child, parent, codes in space.conditions:
         axis = space.axes[parent]
@@ -36,5 +37,7 @@ def load_space(data: dict[str, Any]) -> Space:
     parameters = {}
     for entry in data["parameters"]:
         options = {key: value for key, value in entry.items() if key not in ("name", "kind")}
+        if entry["kind"] == "categorical":  # a list, which is empty for no start
+            [options["start"]] = options.get("start") or [...]
         parameters[entry["name"]] = KINDS[entry["kind"]](**options)
     return Space(list(parameters.values()) if data["box"] else parameters)

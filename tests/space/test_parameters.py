@@ -29,7 +29,7 @@ INF, NAN = math.inf, math.nan
             for s in (0, -1, NAN, INF)
         ],
         (Float, (0, 1), {"step": 1e-300}, ValueError, "too fine"),
-        (Float, (0, 1), {"start": 0.5}, ValueError, "enqueue"),
+        (Float, (0, 1), {"scale": 0.5}, ValueError, "infinite bound"),
         (Float, (0, INF), {}, ValueError, "needs a start and a scale"),
         (Float, (0, INF), {"start": -1, "scale": 1}, ValueError, "start must lie between"),
         (Float, (0, INF), {"start": INF, "scale": 1}, ValueError, "start must lie between"),

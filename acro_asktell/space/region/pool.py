@@ -140,6 +140,22 @@ class PoolRegion(Region):
     def allows(self, structures: Array) -> Mask:
         return self._find(structures)[1].reshape(structures.shape[:-1])
 
+    def admits(self, values: Values) -> bool:
+        return (
+            super().admits(values)
+            if self._space.is_whole(values)
+            else bool(len(self._having(values)))
+        )
+
+    def _having(self, guess: Values) -> NDArray[np.intp]:
+        """The rows with the values of a guess, as far as floats tell them apart."""
+        point = np.array(guess, float)
+        given = ~np.isnan(point)
+        return np.flatnonzero((self._rows.values[:, given] == point[given]).all(1))
+
+    def holding(self, held: Values) -> Region:
+        return PoolRegion(self._space, self._rules, self._rows.take(self._having(held)))
+
     def project(self, structures: Array, anchors: Array, rng: np.random.Generator) -> Array:
         if not len(structures):
             return structures
@@ -159,9 +175,7 @@ class PoolRegion(Region):
     def complete(self, guess: Values, rng: np.random.Generator) -> Values:
         given = [i for i, value in enumerate(guess) if value is not None]
         point = np.array(guess, float)
-        for row in rng.permutation(
-            np.flatnonzero((self._rows.values[:, given] == point[given]).all(1))
-        ):
+        for row in rng.permutation(self._having(guess)):
             values = self._values(int(row))
             if all(values[i] == guess[i] for i in given):  # large integers too
                 return values

@@ -44,6 +44,14 @@ class Region(ABC):
     def allows(self, structures: Array) -> Mask:
         """Which structures may be proposed."""
 
+    def admits(self, values: Values) -> bool:
+        """The same, of a result's exact values. What it lacks is not held against it."""
+        return bool(self.allows(self._space.structure(values)[None])[0])
+
+    @abstractmethod
+    def holding(self, held: Values) -> Region:
+        """The region for a `Slice`, whose structures have these values and must keep them."""
+
     @abstractmethod
     def project(self, structures: Array, anchors: Array, rng: np.random.Generator) -> Array:
         """Allowed structures near these; maybe fewer, or none. `anchors` are any known ones."""

@@ -41,6 +41,7 @@ class RuledRegion(Region):
         self._units = Units(rules.space)
         self._repair = Repair(rules, self._units)
         self._seeds: Array | None = None
+        self._held: Array | None = None  # a value for each column that must not move, or NaN
         self._continuous = ~rules.space.discrete
         self._fine_grid = bool((rules.space.levels[rules.space.discrete] > FINE_GRID).any())
 
@@ -48,14 +49,37 @@ class RuledRegion(Region):
         return RuledRegion, (self._space, self._rules)
 
     def allows(self, structures: Array) -> Mask:
-        points = self._units.points(structures[..., self._columns].reshape(-1, len(self._columns)))
+        points = self._points(structures[..., self._columns].reshape(-1, len(self._columns)))
         return self._rules.hold(points).reshape(structures.shape[:-1])
+
+    def admits(self, values: Values) -> bool:
+        point, known = np.array(values, float)[None, self._columns], self._settled(values)
+        return bool(self._rules.each_holds(point, known).all())
+
+    def _settled(self, guess: Values) -> set[int]:
+        """The columns that have a value, or are known to be inactive."""
+        given = {column for column, value in enumerate(guess) if value is not None}
+        return given | self._space.drop_inactive(guess.copy())
+
+    def holding(self, held: Values) -> Region:
+        region = RuledRegion(self._space, self._rules)
+        region.extent, region._held = self.extent, np.array(held, float)[self._columns]
+        return region
+
+    def _points(self, parts: Array) -> Array:
+        return self._pinned(self._units.points(parts))
+
+    def _pinned(self, points: Array) -> Array:
+        """Held values exactly, which their coordinates only come close to."""
+        if self._held is None:
+            return points
+        return np.where(np.isnan(self._held + points), points, self._held)
 
     def _allows(self, parts: Array) -> Mask:
         """Which parts will be allowed, once they are canonical."""
         if self._fine_grid:
             parts = self._rules.space.canonical(parts)
-        return self._rules.hold(self._units.points(parts))
+        return self._rules.hold(self._points(parts))
 
     def _allows_move(self, starts: Array, ends: Array) -> Mask:
         """A move within the tolerance of an equality would give a second name to one point."""
@@ -114,8 +138,9 @@ class RuledRegion(Region):
     def _mend(
         self, parts: Array, rng: np.random.Generator, rounds: int, enough: float
     ) -> tuple[Array, Mask]:
-        before = self._units.latent(parts)
-        after, mended = self._repair(before, rng, rounds, enough)
+        before = self._pinned(self._units.latent(parts))
+        free = None if self._held is None else np.isnan(self._held)
+        after, mended = self._repair(before, rng, rounds, enough, free)
         versions = [after]
         if self._continuous.any():
             # Two moves to the same corner must give the same point, or both would be evaluated.
@@ -200,9 +225,10 @@ class RuledRegion(Region):
     def exact(self, structure: Array) -> Values | None:
         if not self._continuous.any():
             return None
-        point = self._units.points(structure[None, self._columns])[0]
+        point = self._points(structure[None, self._columns])[0]
         if self._rules.equalities:
-            point = polish(self._rules, self._units, point, self._continuous)
+            free = self._continuous & (self._held is None or np.isnan(self._held))
+            point = polish(self._rules, self._units, point, free)
         plain = self._space.values(structure)
         values = self._with(plain, point)
         return values if self._rules.equalities or values != plain else None
@@ -218,9 +244,7 @@ class RuledRegion(Region):
     def complete(self, guess: Values, rng: np.random.Generator) -> Values:
         given = np.array(guess, float)[self._columns]
         free = np.isnan(given)
-        settled = {column for column, value in enumerate(guess) if value is not None}
-        settled |= self._space.drop_inactive(guess.copy())
-        if blamed := self._rules.blame(self._units.active(given[None]), settled):
+        if blamed := self._rules.blame(self._units.active(given[None]), self._settled(guess)):
             raise ValueError(f"this point breaks {blamed}")
         hopeless = self._rules.linear.excludes(
             *np.where(free, [self._units.low, self._units.high], given)
