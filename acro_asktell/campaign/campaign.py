@@ -55,6 +55,10 @@ class Campaign:
             allowance = allowance if allowance and allowance.left < ours.left else ours
         request = Request(allowance, fixed) if allowance or fixed else PLAIN
         ticket, structure = self.reactor.propose(id, request)
+        if fixed and not fixed.allows(structure):
+            structure = fixed.sample(1, generator(self.options.seed, id))[0]
+            self.reactor.release(id, ticket)
+            self.reactor.expect(id, ticket, structure)
         ticket = ticket if guess is None else NO_TICKET
         point = self.open[id] = Point(self.space, id, ticket, structure, None, False, time.time())
         if region := fixed or self.options.region:

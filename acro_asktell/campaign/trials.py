@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from acro_asktell.campaign.campaign import Campaign
@@ -58,16 +58,50 @@ def trials_of(campaign: Campaign) -> Trials:
             "and keeps only its .best or .front"
         )
     unknown = (math.nan,) * campaign.objectives.count
-    rows = [_told(*entry) for entry in campaign.archive]
+    entries = list(campaign.archive)
+    space, shown = _domains(campaign, [*(point for point, _ in entries), *campaign.open.values()])
+    rows = [_told(point, shown(point), told) for point, told in entries]
     rows += [
-        Trial(point.id, "open", point.values(), unknown, asked_at=point.asked_at)
+        Trial(point.id, "open", shown(point), unknown, asked_at=point.asked_at)
         for point in campaign.open.values()
     ]
-    space = {name: Domain.of(p) for name, p in campaign.space.parameters.items()}
     return Trials(space, campaign.objectives.names, rows)
 
 
-def _told(point: Point, told: Observation) -> Trial:
+def _domains(
+    campaign: Campaign, points: list[Point]
+) -> tuple[dict[str, Domain], Callable[[Point], Values]]:
+    """The space, and after it what was dropped from it; and a point's values in that."""
+    space = {name: Domain.of(p) for name, p in campaign.space.parameters.items()}
+    dropped: dict[str, dict[Any, Any]] = {}  # by name, the distinct values by their text
+    for point in points:
+        for name, value in (point.dropped or {}).items():
+            dropped.setdefault(name, {})[repr(value)] = value
+    places: dict[str, dict[str, int]] = {}
+    for name, found in dropped.items():
+        seen, domain = list(found.values()), space.get(name)
+        numbers = all(type(value) in (int, float) for value in seen)
+        if domain is None and numbers:
+            whole = all(type(value) is int for value in seen)
+            space[name] = Domain((), min(seen), max(seen), False, whole)
+        elif domain is None or domain.choices:
+            listed = domain.choices if domain else ()
+            known = set(map(repr, listed))
+            space[name] = Domain([*listed, *(c for c in seen if repr(c) not in known)])
+            places[name] = {repr(c): i for i, c in enumerate(space[name].choices)}
+    names = list(space)
+
+    def shown(point: Point) -> Values:
+        values: Values = [*point.values(), *[None] * (len(names) - point.space.size)]
+        for name, value in (point.dropped or {}).items():
+            if name in places or type(value) in (int, float):
+                values[names.index(name)] = places[name][repr(value)] if name in places else value
+        return values
+
+    return space, shown
+
+
+def _told(point: Point, values: Values, told: Observation) -> Trial:
     result = told.values, told.errors, told.constraints, told.curve
     record = told.cost, told.metrics, told.reason, point.asked_at, told.told_at
-    return Trial(point.id, told.status, point.values(), *result, *record)
+    return Trial(point.id, told.status, values, *result, *record)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from acro_asktell import __version__
-from acro_asktell.cli import bench, commands, starting, status, telling
+from acro_asktell.cli import bench, commands, starting, status, steering, telling
 from acro_asktell.cli.numerals import MARKS, NOT_FINITE, readings
 
 MAX_COUNT = 10_000  # candidates in one ask
@@ -66,6 +66,10 @@ def build_parser() -> argparse.ArgumentParser:
     option("ids", metavar="ID", nargs="+", type=int, help="as ask gave it")
     option("--cost", metavar="X", help="what each has cost so far")
     option("--decimal", choices=MARKS, help="the decimal mark, where 1,234 leaves a doubt")
+    option = command("enqueue", steering.enqueue, "have a coming ask give this point").add_argument
+    option("params", metavar="NAME=VALUE", nargs="+", help="the search chooses those left out")
+    option("--decimal", choices=MARKS, help="the decimal mark, where 1,234 leaves a doubt")
+    _change(command("change", steering.change, "go on in another space, with all results"))
     option = command("status", status.status, "show what is told, best and open").add_argument
     option("--json", action="store_true", help="print one JSON object")
     export = command("export", commands.export, "write the history as a sheet")
@@ -106,8 +110,26 @@ def _new(parser: argparse.ArgumentParser) -> None:
     option("--decimal", choices=MARKS, help="the decimal mark, where 1,234 leaves a doubt")
 
 
+def _change(parser: argparse.ArgumentParser) -> None:
+    option = parser.add_argument
+    option("--space", metavar="TOML", required=True, help="the whole new space, with its rules")
+    earlier = "what the points so far had of a new parameter; repeat for more"
+    option("--earlier", metavar="NAME=VALUE", help=earlier, **SEVERAL)
+    either = parser.add_mutually_exclusive_group().add_argument
+    either("--pool", metavar="SHEET", help="a new pool (default: the rows that still fit)")
+    either("--no-pool", action="store_true", help="drop the pool")
+    option("--tab", metavar="NAME", help="the tab of a workbook, where several fit")
+    option("--encoding", metavar="NAME", help="the code page of files that are not Unicode")
+    option("--decimal", choices=MARKS, help="the decimal mark, where 1,234 leaves a doubt")
+    parser.set_defaults(related=[], value_column=[])
+
+
 def _ask(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-n", dest="count", metavar="N", type=_count, default=1, help="how many")
+    held = "hold a parameter at this value; repeat for more"
+    parser.add_argument("--fix", metavar="NAME=VALUE", help=held, **SEVERAL)
+    same = "give all N one well-chosen value of this parameter; repeat for more"
+    parser.add_argument("--same", metavar="NAME", help=same, **SEVERAL)
     _formats(parser)
 
 

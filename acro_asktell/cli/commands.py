@@ -6,7 +6,7 @@ import os
 import sys
 from argparse import Namespace
 
-from acro_asktell.cli import output
+from acro_asktell.cli import output, steering
 from acro_asktell.cli.destination import destination
 from acro_asktell.cli.numerals import MARKS
 from acro_asktell.cli.telling import changing, shell_cost
@@ -19,7 +19,8 @@ OF_ONE_OBJECTIVE = ("parameters", "importance", "effects")
 def ask(args: Namespace) -> None:
     with destination(args.out, args.json, MARKS.get(args.decimal)) as out:
         with Store(args.file).edit() as optimizer:
-            asked = [(optimizer.exhausted, optimizer.ask()) for _ in range(args.count)]
+            fixed = steering.held(optimizer, args) if args.fix or args.same else None
+            asked = [(optimizer.exhausted, optimizer.ask(fixed=fixed)) for _ in range(args.count)]
         candidates = [candidate for _, candidate in asked]
         if repeats := [candidate.id for exhausted, candidate in asked if exhausted]:
             print(

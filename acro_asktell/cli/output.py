@@ -73,23 +73,32 @@ def goal_text(optimizer: ACRO) -> str:
 
 def parameter_line(name: str, parameter: Parameter, unit: str | None) -> str:
     """How a table of space.toml was understood."""
-    when = f", when {parameter.when}" if parameter.when else ""
-    when = f", in {unit}{when}" if unit else when
+    line = f"{word(name)}: {parameter_text(parameter, unit)}"
+    if isinstance(parameter, Int) and parameter.step == 1:
+        return f"{line} (for fractions, write high = {parameter.high}.0)"
+    return line
+
+
+def parameter_text(parameter: Parameter, unit: str | None) -> str:
     if isinstance(parameter, Categorical):
-        more = ", ..." if len(parameter.choices) > LISTED else ""
-        return f"{word(name)}: {', '.join(map(repr, parameter.choices[:LISTED]))}{more}{when}"
-    whole = isinstance(parameter, Int)
-    line = f"{word(name)}: {'whole' if whole else 'real'} numbers"
-    line += f" from {parameter.low} to {parameter.high}" + (", log scale" if parameter.log else "")
-    if parameter.step and not (whole and parameter.step == 1):
-        return f"{line}, in steps of {parameter.step}{when}"
-    return line + when + (f" (for fractions, write high = {parameter.high}.0)" if whole else "")
+        more = ["..."] if len(parameter.choices) > LISTED else []
+        parts, started = [*map(repr, parameter.choices[:LISTED]), *more], parameter.start is not ...
+    else:
+        whole, started = isinstance(parameter, Int), parameter.start is not None
+        parts = [f"{'whole' if whole else 'real'} numbers from {parameter.low} to {parameter.high}"]
+        parts += ["log scale"] if parameter.log else []
+        if parameter.step and not (whole and parameter.step == 1):
+            parts.append(f"in steps of {parameter.step}")
+    parts += [f"in {unit}"] if unit else []
+    parts += [f"starting at {parameter.start!r}"] if started else []
+    return ", ".join([*parts, f"when {parameter.when}"] if parameter.when else parts)
 
 
 def record(result: Result) -> dict[str, Any]:
     values = {name: v if math.isfinite(v) else None for name, v in result.values.items()}
     first, *others = values.values()
     optional = {
+        "outside": result.outside or None,
         "standard_error": result.standard_error,
         "cost": result.cost,
         "metrics": result.metrics or None,

@@ -174,7 +174,7 @@ def _unit(name: str, table: dict[str, Any]) -> str:
 
 
 def _categorical(keys: dict[str, Any], kind: str) -> Categorical:
-    if extra := [key for key in keys if key not in ("choices", "when")]:
+    if extra := [key for key in keys if key not in ("choices", "start", "when")]:
         raise ValueError(f"{extra[0]} does not go with choices; remove one of them")
     choices = keys.get("choices")
     if not isinstance(choices, list):
@@ -193,8 +193,8 @@ def _numeric(keys: dict[str, Any], kind: str) -> Float | Int:
         keys["log"] = {"true": True, "false": False}.get(fold(log), log)
     if kind == "float" or (not kind and any(type(n) is float for n in numbers.values())):
         return Float(**keys)
-    if "start" in keys or "scale" in keys:
-        raise ValueError("start and scale are for a real parameter with low = -inf or high = inf")
+    if "scale" in keys:
+        raise ValueError("scale is for a real parameter with low = -inf or high = inf")
     return Int(**keys)
 
 

@@ -35,7 +35,7 @@ def new(args: Namespace) -> None:
     goals: dict[str, Any] = {"maximize": args.maximize, "objectives": _objectives(args, space)}
     draft = ACRO(space, **goals)  # what the sheets are read against
     remember(draft, "stated units", stated)
-    sources = _Sources(draft, args)
+    sources = Sources(draft, args)
     optimizer = ACRO(
         space,
         args.budget,
@@ -101,7 +101,7 @@ def _description(optimizer: ACRO, stated: dict[str, str]) -> Iterator[str]:
         yield f"pool: {len(pool)} distinct points" + " that obey the rules" * bool(optimizer.rules)
 
 
-class _Sources:
+class Sources:
     """The files of --related and --pool. The draft learns their parameters' units."""
 
     def __init__(self, draft: ACRO, args: Namespace) -> None:
@@ -126,7 +126,7 @@ class _Sources:
         if not _is_checkpoint(path):
             return self._sheet(path, read_study, "results to learn from")
         earlier = ACRO.load(path)
-        ours, theirs = _parameter_units(self._draft), _parameter_units(earlier)
+        ours, theirs = parameter_units(self._draft), parameter_units(earlier)
         theirs = {
             n: unit for n, unit in theirs.items() if n in campaign_of(self._draft).space.names
         }
@@ -166,5 +166,5 @@ def _is_checkpoint(path: str) -> bool:
         return file.read(len(MAGIC)) == MAGIC
 
 
-def _parameter_units(optimizer: ACRO) -> dict[str, str]:
+def parameter_units(optimizer: ACRO) -> dict[str, str]:
     return recall(optimizer, "parameter units") | recall(optimizer, "stated units")

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from acro_asktell.campaign.candidate import Candidate, Result, point_of
+from acro_asktell.campaign.candidate import Candidate, Result
 from acro_asktell.checks import unknown
 from acro_asktell.cli import output
 from acro_asktell.cli.numerals import COMMA, FAILED, MARKS, POINT, read_number, read_value
@@ -18,6 +18,7 @@ from acro_asktell.cli.text import read_bytes
 from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.running.interrupts import Interrupts
 from acro_asktell.running.store import Store
+from acro_asktell.space import Values
 from acro_asktell.space.space import AsRun
 
 SHEET_OPTIONS = ("encoding", "value_column", "tab", "trust", "outside", "own_ids")
@@ -98,7 +99,7 @@ def _outcome(optimizer: ACRO, known: Candidate | Result, args: Namespace) -> dic
     if errors := args.standard_error:
         told["standard_error"] = _each_objective(optimizer, errors, "standard error", args)
     if args.set:
-        told["params"] = _as_run(optimizer, known, args)
+        told["params"] = AsRun(known.params | shell_params(optimizer, args.set, "--set", args))
     return told
 
 
@@ -133,7 +134,8 @@ def _tell(optimizer: ACRO, known: Candidate | Result, told: dict[str, Any]) -> N
 
 
 def _standing(optimizer: ACRO, result: Result) -> str:
-    told = output.values_text(result) + (", infeasible." if result.status == "infeasible" else ".")
+    told = output.values_text(result) + (", infeasible" if result.status == "infeasible" else "")
+    told += ", outside the space." if result.outside else "."
     if not (leaders := optimizer.front):
         return told
     if len(result.values) == 1:
@@ -170,21 +172,23 @@ def _named(text: str, names: Sequence[str], kind: str, option: str) -> tuple[str
     return name, text[len(name) + 1 :]
 
 
-def _as_run(optimizer: ACRO, known: Candidate | Result, args: Namespace) -> AsRun:
-    """The candidate's parameters, with those of --set NAME=VALUE in their place."""
+def shell_params(optimizer: ACRO, given: list[str], option: str, args: Namespace) -> dict[str, Any]:
+    """Some parameters, each as NAME=VALUE."""
     from acro_asktell.cli.sheet.cells import read_choice
 
-    schema, values = Schema(optimizer), list(point_of(known).values())
-    for setting in args.set:
-        name, text = _named(setting, schema.space.names, "parameter", "--set")
+    schema = Schema(optimizer)
+    values: Values = [None] * schema.space.size
+    for setting in given:
+        name, text = _named(setting, schema.space.names, "parameter", option)
         position = schema.space.names.index(name)
+        if values[position] is not None and option != "--set":  # there the last one counts
+            raise ValueError(f"{name} is given twice; remove one")
         if position in schema.spellings:
             values[position] = read_choice(schema, position, text, None)
         else:
-            values[position] = schema.number(
-                position, read_number(text, name, shell_mark(text, args))
-            )
-    return AsRun(schema.space.params(values))
+            number = read_number(text, name, shell_mark(text, args))
+            values[position] = schema.number(position, number)
+    return schema.space.params(values)
 
 
 def shell_number(text: str, what: str, args: Namespace) -> float:

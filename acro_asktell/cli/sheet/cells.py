@@ -5,10 +5,12 @@ from __future__ import annotations
 import reprlib
 from decimal import Decimal
 
+from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.checks import unknown
 from acro_asktell.cli.numerals import COMMA, OTHER, POINT, read_number, readings, rounds_to
 from acro_asktell.cli.sheet.schema import FRONT, ID, LABEL, REACTION, STATUS, Column, Schema
 from acro_asktell.cli.sheet.table import Table
+from acro_asktell.cli.sheet.words import Vocabulary, as_number, as_word, spellings
 from acro_asktell.cli.text import fold
 
 UNUSED = ("-", "--", "n/a", "na", "nan", "none")  # typed for a parameter that is switched off
@@ -64,6 +66,15 @@ def read_parameter(
         if asked is not None and rounds_to(asked, shown):
             return shown
     return read_number(cell, name, marks.of(position, cell))
+
+
+def is_dropped(schema: Schema, known: Candidate | Result, position: int, cell: str) -> bool:
+    """Whether the cell has the value that the point had before the space lost that value."""
+    dropped, name = point_of(known).dropped or {}, schema.space.names[position]
+    if name not in dropped:
+        return False
+    [word] = spellings([dropped[name]], schema.verbatim)
+    return bool(Vocabulary([word], as_number, as_word).find(cell)[1]) or _rounded(word, cell)
 
 
 def read_choice(schema: Schema, position: int, cell: str, asked: float | None) -> int:

@@ -14,7 +14,7 @@ from typing import Literal
 from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.cli.numerals import FAILED, FAILURES, read_number, read_value, readings
 from acro_asktell.cli.record import Record
-from acro_asktell.cli.sheet.cells import Marks, read_parameter
+from acro_asktell.cli.sheet.cells import Marks, is_dropped, read_parameter
 from acro_asktell.cli.sheet.clutter import is_pending, move_labels, skip_clutter
 from acro_asktell.cli.sheet.optuna_table import take_states
 from acro_asktell.cli.sheet.quantities import drop_format_units, strip_units
@@ -208,7 +208,7 @@ class Reader:
         asked: Values = list(point_of(known).values()) if known else [None] * schema.space.size
         shown = {}
         for column, cell in cells.items():
-            if isinstance(column, int):
+            if isinstance(column, int) and not (known and is_dropped(schema, known, column, cell)):
                 number = read_parameter(schema, self.marks, column, cell, asked[column])
                 if number is not None:
                     shown[column] = number

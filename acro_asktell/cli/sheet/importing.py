@@ -88,11 +88,13 @@ def _apply(optimizer: ACRO, entry: Entry) -> int:
         optimizer.report(known, max(entry.step, reported), value)
         optimizer.stop(known, constraints=limits, **entry.record)
         return known.id
+    # A result outside the space is exported as an estimate, and must count again once inside.
+    displaced = entry.status == "estimate" and known.outside and not entry.changed
     details: dict[str, Any] = {
         **(merged(known, entry.record) if isinstance(known, Result) else entry.record),
         "constraints": limits,
         "params": params if entry.changed else None,
-        "estimate": entry.status in ("estimate", "stopped"),  # neither may become the best
+        "estimate": entry.status in ("estimate", "stopped") and not displaced,  # never the best
     }
     if entry.errors and any(map(math.isfinite, entry.errors)):
         details["standard_error"] = _numbers(entry.errors)

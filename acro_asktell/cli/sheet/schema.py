@@ -23,7 +23,8 @@ from acro_asktell.space import Categorical
 ID, VALUE, STATUS, REACTION, CONSTRAINT = "id", "value", "status", "reaction", "constraint"
 ERROR, LABEL, FRONT, STEP = "standard error", "label", "front", "last step"
 COST, REASON, ASKED, TOLD = "cost", "reason", "asked at", "told at"
-METRICS = "metrics."  # and the name
+METRICS, DROPPED = "metrics.", "dropped."  # and the name
+OUTSIDE = "outside"
 
 Column = int | str  # a parameter's position, or one of the names above, numbered if need be
 
@@ -96,7 +97,7 @@ class Schema:
     def heading(self, column: Column) -> str:
         if column in (COST, REASON, ASKED, TOLD):
             return self._record_headings[column]
-        if isinstance(column, str) and column.startswith(METRICS):
+        if isinstance(column, str) and column.startswith((METRICS, DROPPED)):
             return write_text(self._free(column), self.verbatim)
         return self.headings.get(column) or self._free(str(column))
 

@@ -15,10 +15,12 @@ from acro_asktell.cli.sheet.schema import (
     ASKED,
     CONSTRAINT,
     COST,
+    DROPPED,
     FRONT,
     ID,
     LABEL,
     METRICS,
+    OUTSIDE,
     REACTION,
     REASON,
     STATUS,
@@ -27,7 +29,7 @@ from acro_asktell.cli.sheet.schema import (
     Column,
     Schema,
 )
-from acro_asktell.cli.sheet.words import write_text
+from acro_asktell.cli.sheet.words import spellings, write_text
 from acro_asktell.optimizer import ACRO
 
 MAX_DIGITS = 15  # that a spreadsheet keeps of a number
@@ -46,7 +48,8 @@ def candidates_sheet(optimizer: ACRO, schema: Schema, candidates: Iterable[Candi
     errors = schema.errors if optimizer.noisy else []
     columns: list[Column] = [ID, *range(schema.space.size), *schema.values, *errors]
     columns += [COST] if schema.budgeted or schema.cost_unit else []
-    return Sheet(schema, columns, list(map(_point, candidates)))
+    rows = [_point(candidate, schema) for candidate in candidates]
+    return Sheet(schema, [*columns, *_prefixed(rows, DROPPED)], rows)
 
 
 def results_sheet(optimizer: ACRO, schema: Schema) -> Sheet:
@@ -54,7 +57,7 @@ def results_sheet(optimizer: ACRO, schema: Schema) -> Sheet:
     labels, rows, count = recall(optimizer, "labels"), [], 0
     front = {result.id for result in optimizer.front}
     for result in optimizer.history:
-        row = _point(result) | {STATUS: result.status, REACTION: result.reaction}
+        row = _point(result, schema) | {STATUS: result.status, REACTION: result.reaction}
         for column, value in zip(schema.values, result.values.values(), strict=True):
             row[column] = value if math.isfinite(value) else FAILED
         for column, error in zip(schema.errors, standard_errors(result), strict=True):
@@ -66,14 +69,18 @@ def results_sheet(optimizer: ACRO, schema: Schema) -> Sheet:
             row[FRONT] = "yes"
         if result.status == "stopped" and (curve := result.curve):
             row[STEP] = curve[-1][0]
+        if result.outside:
+            row[OUTSIDE] = "yes"
         if result.id in labels:
             row[LABEL] = write_text(labels[result.id], schema.verbatim)
         rows.append(row | _record(result, schema))
     columns: list[Column] = [ID, *range(schema.space.size), *schema.values, STATUS, REACTION]
     columns += [f"{CONSTRAINT} {i + 1}" for i in range(count)]
     filled = dict.fromkeys(column for row in rows for column in row)
-    columns += [c for c in (*schema.errors, FRONT, STEP, LABEL, COST, REASON) if c in filled]
-    columns += [c for c in filled if isinstance(c, str) and c.startswith(METRICS)]
+    columns += [
+        c for c in (*schema.errors, FRONT, OUTSIDE, STEP, LABEL, COST, REASON) if c in filled
+    ]
+    columns += [*_prefixed(rows, DROPPED), *_prefixed(rows, METRICS)]
     columns += [c for c in (ASKED, TOLD) if c in filled]
     return Sheet(schema, columns, rows)
 
@@ -120,8 +127,20 @@ def write_xlsx(file: BinaryIO, sheet: Sheet) -> None:
     )
 
 
-def _point(point: Candidate | Result) -> dict[Column, Cell]:
-    return {ID: point.id, **dict(enumerate(point_of(point).values()))}
+def _point(view: Candidate | Result, schema: Schema) -> dict[Column, Cell]:
+    """A dropped choice stands in its column as text, and a dropped parameter gets its own."""
+    point, names = point_of(view), schema.space.names
+    cells: dict[Column, Cell] = {ID: point.id, **dict(enumerate(point.values()))}
+    for name, value in (point.dropped or {}).items():
+        column = names.index(name) if name in names else DROPPED + name
+        plain = type(value) in (int, float) and column not in schema.spellings
+        cells[column] = value if plain else spellings([value], schema.verbatim)[0]
+    return cells
+
+
+def _prefixed(rows: list[dict[Column, Cell]], prefix: str) -> list[Column]:
+    columns = dict.fromkeys(column for row in rows for column in row)
+    return [c for c in columns if isinstance(c, str) and c.startswith(prefix)]
 
 
 def _record(result: Result, schema: Schema) -> dict[Column, Cell]:
@@ -142,7 +161,8 @@ def _cells(
 ) -> Iterable[Cell]:
     for column in sheet.columns:
         cell = row.get(column)
-        yield choices[column][int(cell)] if column in choices and cell is not None else cell
+        listed = column in choices and isinstance(cell, int | float)
+        yield choices[column][int(cell or 0)] if listed else cell
 
 
 def _survives(number: float) -> bool:
