@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from acro_asktell.campaign.candidate import Candidate, Result
+from acro_asktell.campaign.candidate import Candidate, Result, point_of
 from acro_asktell.campaign.ranges import narrow_ranges_if_any
 from acro_asktell.optimizer import ACRO, ask_within, campaign_of
 from acro_asktell.running.costs import price
@@ -141,7 +141,7 @@ class Loop:
         for again in self.unfinished if self.workers.generators else ():  # each begins a new curve
             campaign_of(self.optimizer).curves.pop(again.id, None)
         while self.unfinished:
-            if (candidate := self.unfinished.pop()).id in still_open:
+            if (candidate := self.unfinished.pop()).id in still_open and point_of(candidate).fits():
                 return candidate
         return None
 
