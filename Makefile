@@ -44,7 +44,7 @@ test-recipes:
 
 # The peers are large, so the benchmarks have an environment of their own.
 bench: .venv-bench/.bench
-	for script in race traps mixture speed optuna_long_study optuna_queries campaign_commands \
+	for script in race traps mixture speed optuna_long_study optuna_queries search_cv campaign_commands \
 		campaign_checkpoints; do .venv-bench/$(BIN)/python benchmarks/$$script.py || exit; done
 
 reproduce: .venv/.cec

@@ -1,16 +1,19 @@
 """Install the package as users do, and run it from outside the checkout.
 
     python tests/check_package.py
+    python tests/check_package.py git
     python tests/check_package.py newest PYTHON
     python tests/check_package.py lowest PYTHON [TEST ...]
 
-Alone, it builds the wheel and runs it bare, and then with Optuna on the README's first program.
-`newest` also installs from git, which takes the last commit, and tests on that interpreter.
+Alone, it builds the wheel and runs it bare, then with Optuna on the README's first program, and
+then with scikit-learn and Hydra. `git` installs from git, which takes the last commit.
+`newest` does both, and tests on that interpreter.
 `lowest` tests with every dependency at the lowest version that pyproject.toml allows.
 """
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -22,6 +25,7 @@ UV = [sys.executable, "-m", "uv", "--quiet"]
 BARE = """
 import importlib.util, acro_asktell
 assert not any(map(importlib.util.find_spec, ["optuna", "nevergrad", "matplotlib", "scipy"]))
+assert not any(map(importlib.util.find_spec, ["sklearn", "hydra"]))
 assert acro_asktell.minimize(lambda x: x @ x, [(-1, 2)] * 2, 40, seed=0).value < 0.01
 import acro_asktell.cec.report.results as results
 assert results.rank_sum([1, 2, 3, 4], [5, 6, 7, 8]) == 1
@@ -40,7 +44,7 @@ SUITE = (
     "auto catalyst reactor space cli test_optimizer.py test_history.py storage/test_checkpoint.py"
 )
 SUITE += " test_plot.py optuna_sampler/test_sampler.py"
-EXTRAS = ["optuna", "nevergrad", "plot", "xlsx", "demo"]
+EXTRAS = ["optuna", "nevergrad", "plot", "xlsx", "demo", "sklearn", "hydra"]
 NEED_CEC = ("tests/cec", "tests/cli/test_bench.py", "tests/test_docs.py")
 
 
@@ -57,8 +61,10 @@ def environment(python, folder):
 def build_wheel(scratch):
     run(*UV, "build", "--wheel", "--out-dir", scratch, cwd=ROOT)
     [wheel] = scratch.glob("*.whl")
-    for package in "acro_asktell", "acro_optuna", "acro_nevergrad":
-        assert f"{package}/py.typed" in zipfile.ZipFile(wheel).namelist()
+    files = zipfile.ZipFile(wheel).namelist()
+    for package in "asktell", "optuna", "nevergrad", "sklearn":
+        assert f"acro_{package}/py.typed" in files
+    assert "hydra_plugins/__init__.py" not in files  # it would hide all other plug-ins
     return wheel
 
 
@@ -74,14 +80,27 @@ def check_wheel(wheel, scratch):
     swap = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
     run(tools / "python", "-I", "-c", f"{swap}assert study.best_value < 0.1", cwd=scratch)
 
+    run(*UV, "pip", "install", "--python", tools.parent, f"{wheel}[sklearn,hydra]", cwd=scratch)
+    check_search_and_sweep(tools)
+
+
+def check_search_and_sweep(tools):
+    home = tools.parent
+    search = re.search(r"```python\n(.*?)```", (ROOT / "docs/sklearn.md").read_text("utf-8"), re.S)
+    run(tools / "python", "-I", "-c", f"{search[1]}assert search.best_score_ > 0.9", cwd=home)
+    app = shutil.copytree(ROOT / "tests/hydra_sweeper/app", home / "app") / "train.py"
+    run(tools / "python", "-I", app, "--config-name=from_optuna", "hydra.sweep.dir=out", cwd=home)
+    assert "best_value: 4.0" in (home / "out/optimization_results.yaml").read_text("utf-8")
+
 
 def check_git(scratch):
     tools = environment(sys.executable, scratch / "git")
     # The pip that comes with Python 3.11 rejects a file URL that names no host.
     run(*UV, "pip", "install", "--python", tools.parent, "--upgrade", "pip", cwd=scratch)
-    source = f"acro-asktell[optuna,nevergrad] @ git+{ROOT.as_uri()}"
+    source = f"acro-asktell[optuna,nevergrad,sklearn,hydra] @ git+{ROOT.as_uri()}"
     run(tools / "python", "-m", "pip", "install", "--quiet", "--no-compile", source, cwd=scratch)
     run(tools / "python", "-c", ADAPTERS, cwd=scratch)
+    check_search_and_sweep(tools)
 
 
 def declared(extras):
@@ -132,6 +151,8 @@ if __name__ == "__main__":
         match sys.argv[1:]:
             case []:
                 check_wheel(built, scratch)
+            case ["git"]:
+                check_git(scratch)
             case ["newest", python]:
                 check_wheel(built, scratch)
                 check_git(scratch)

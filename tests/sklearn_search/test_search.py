@@ -83,6 +83,7 @@ def test_a_whole_grid_gives_the_results_of_random_search(alphas, options):
             np.testing.assert_equal(np.array(column)[a], np.array(theirs.cv_results_[key])[b])
 
 
+@pytest.mark.skipif(not hasattr(sklearn.utils, "get_tags"), reason="on_fail came with 1.6")
 def test_it_passes_the_estimator_checks_that_random_search_does():
     def failures(kind):
         search = kind(LogisticRegression(), {"C": [0.1, 1.0]}, n_iter=1, cv=2, random_state=0)
