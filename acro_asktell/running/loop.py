@@ -141,8 +141,10 @@ class Loop:
         for again in self.unfinished if self.workers.generators else ():  # each begins a new curve
             campaign_of(self.optimizer).curves.pop(again.id, None)
         while self.unfinished:
-            if (candidate := self.unfinished.pop()).id in still_open and point_of(candidate).fits():
-                return candidate
+            if (candidate := self.unfinished.pop()).id in still_open:
+                if point_of(candidate).fits():
+                    return candidate
+                self.optimizer.abandon(candidate.id)  # the space has changed since
         return None
 
     def _asked(self) -> Candidate | None:
