@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from acro_asktell import __version__
-from acro_asktell.cli import bench, commands, starting, status, steering, telling
+from acro_asktell.cli import bench, commands, run_options, starting, status, steering, telling
 from acro_asktell.cli.numerals import MARKS, NOT_FINITE, readings
 
 MAX_COUNT = 10_000  # candidates in one ask
@@ -39,7 +39,9 @@ class ShowVersion(argparse.Action):
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    return build_parser().parse_args([" " + word if _is_negative(word) else word for word in argv])
+    ours, program = run_options.split(argv)
+    words = [" " + word if _is_negative(word) else word for word in ours]
+    return build_parser().parse_args(words, argparse.Namespace(command=program))
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -79,6 +81,7 @@ def build_parser() -> argparse.ArgumentParser:
     option("--kind", choices=PICTURES, default=PICTURES[0], help="default: overview")
     option("--objective", metavar="NAME", help="which one, for parameters, importance and effects")
     option("-o", "--out", metavar="IMAGE", help="default: a PNG beside FILE")
+    run_options.add_parser(subparsers)
     bench.add_parser(subparsers)
     return parser
 

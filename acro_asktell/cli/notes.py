@@ -12,6 +12,7 @@ Topic = Literal[
     "objective units",  # by objective, from a sheet
     "cost unit",  # under "cost", from a sheet
     "headings",  # by objective
+    "printed as",  # by objective, where it has no name of its own
     "labels",  # by id
     "related",  # file names, by position
 ]

@@ -32,7 +32,10 @@ def new(args: Namespace) -> None:
     if os.path.lexists(args.file):
         raise exists
     space, stated, rules = read_space(args.space, args.encoding)
-    goals: dict[str, Any] = {"maximize": args.maximize, "objectives": _objectives(args, space)}
+    goals: dict[str, Any] = {
+        "maximize": args.maximize,
+        "objectives": declared_objectives(args, space),
+    }
     draft = ACRO(space, **goals)  # what the sheets are read against
     remember(draft, "stated units", stated)
     sources = Sources(draft, args)
@@ -70,7 +73,7 @@ def _amounts(args: Namespace) -> dict[str, Any]:
     return amounts
 
 
-def _objectives(args: Namespace, parameters: dict[str, Any]) -> Declared | None:
+def declared_objectives(args: Namespace, parameters: dict[str, Any]) -> Declared | None:
     declared: Declared = {}
     for text in args.objective:
         name, _, goal = (part.strip() for part in text.rpartition("="))

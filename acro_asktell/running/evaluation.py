@@ -57,7 +57,7 @@ class Evaluation:
 
     def _evaluate(self, job: Job, watch: _Stopwatch) -> Reply:
         try:
-            returned = watch.run(self.objective, job.point)
+            returned = watch.run(self.objective, self.argument(job))
         except self.catch as error:
             return self._failure(error, Extras())
         if isinstance(returned, Generator):
@@ -65,6 +65,13 @@ class Evaluation:
         if type(returned) is float and self.objectives.count == 1:
             return Reply(Observation((returned,)))
         return read_return(returned, self.objectives)
+
+    def argument(self, job: Job) -> Any:
+        return job.point
+
+    def may_stop(self, id: int) -> bool:
+        """Whether stopping a generator now would save anything."""
+        return True
 
     def is_generator(self) -> bool:
         """As far as that shows without a call."""
@@ -106,6 +113,8 @@ class Evaluation:
             last = read_yield(yielded, self.objectives, last)
             curve.add(last.step, last.values)
             optimizer.report(id, last.step, as_told(last.values))
+            if not self.may_stop(id):
+                continue
             if optimizer.should_stop(id):
                 return last.extras.reply(curve.last(), "stopped")
             if time.time() >= self.last_step and _can_spare(optimizer, curve):

@@ -36,6 +36,11 @@ class Lock:
             self._fallback.release(force=True)
         self._close()
 
+    @property
+    def descriptor(self) -> int:
+        """A child that inherits it keeps the lock if this process is killed."""
+        return self._descriptor
+
     def take(self, *, shared: bool = False) -> bool:
         """Try once. Only `flock` can share a lock."""
         if sys.platform != "win32" and self._fallback is None:

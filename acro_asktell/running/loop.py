@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -30,10 +30,29 @@ GRACE = 1.0  # seconds for which a result still waits for the lock, once the use
 PRECIOUS = 1.0  # seconds of evaluating, from which a result never waits for a batch to end
 
 
+class Claims(Protocol):
+    """Marks on single candidates, which end with their holder.
+
+    With them, a run takes over from a dead one even while others are alive.
+    """
+
+    def take(self, trial: Candidate) -> bool: ...
+    def was_taken(self, trial: Candidate) -> bool: ...
+    def release(self, id: int) -> None: ...
+    def wait_for(self, candidates: list[Candidate], pause: Pause) -> None: ...
+
+
 class Loop:
     def __init__(
-        self, optimizer: ACRO, store: Store | None, workers: Workers, limits: Limits, progress: bool
+        self,
+        optimizer: ACRO,
+        store: Store | None,
+        workers: Workers,
+        limits: Limits,
+        progress: bool,
+        claims: Claims | None = None,
     ) -> None:
+        self.claims = claims
         self.optimizer, self.store, self.workers, self.limits = optimizer, store, workers, limits
         self.objectives = campaign_of(optimizer).objectives
         self.unfinished: list[Candidate] = []  # from before a resume, the oldest last
@@ -44,6 +63,9 @@ class Loop:
         self.reason: Reason | None = None
         self.error: BaseException | None = None
         self.bar = _progress_bar(optimizer.told, limits.budget) if progress else None
+        if self.bar is not None and optimizer.told:
+            self._show_progress()
+            self.bar.refresh()
 
     def run(self) -> Outcome:
         with self.interrupts, ExitStack() as stack, nullcontext() if self.bar is None else self.bar:
@@ -74,6 +96,8 @@ class Loop:
         """Unless this run is alone, the open candidates may be under way in another."""
         if not self.store or stack.enter_context(self.store.attend(self._pause_or_stop)):
             self.unfinished = self.optimizer.open[::-1]
+            if self.claims:
+                self.claims.wait_for(self.unfinished, self._pause_or_stop)
 
     def _busy(self) -> bool:
         """Fill the free workers. Returns whether there is anything to wait for."""
@@ -137,6 +161,8 @@ class Loop:
             self.workers.start(candidate, self.optimizer)
 
     def _resumed(self) -> Candidate | None:
+        if self.claims:
+            return self._taken_over(self.claims)
         still_open = {c.id for c in self.optimizer.open} if self.unfinished else set()
         for again in self.unfinished if self.workers.generators else ():  # each begins a new curve
             campaign_of(self.optimizer).curves.pop(again.id, None)
@@ -147,6 +173,15 @@ class Loop:
                 self.optimizer.abandon(candidate.id)  # the space has changed since
         return None
 
+    def _taken_over(self, claims: Claims) -> Candidate | None:
+        unfinished = {candidate.id for candidate in self.unfinished}
+        for candidate in self.optimizer.open:
+            left = candidate.id in unfinished or claims.was_taken(candidate)
+            if left and claims.take(candidate):
+                campaign_of(self.optimizer).curves.pop(candidate.id, None)
+                return candidate
+        return None
+
     def _asked(self) -> Candidate | None:
         """What other processes have open counts toward the budget, too."""
         optimizer = self.optimizer
@@ -155,7 +190,10 @@ class Loop:
             self.spent = "exhausted"
         if self.spent:
             return None
-        return ask_within(optimizer, self.limits.allowance(optimizer, self.workers.size))
+        candidate = ask_within(optimizer, self.limits.allowance(optimizer, self.workers.size))
+        if self.claims:  # before any other run can see it
+            self.claims.take(candidate)
+        return candidate
 
     def _collect(self) -> None:
         while finished := self.workers.take():
@@ -187,8 +225,12 @@ class Loop:
             results = [self._keep(candidate, reply) for candidate, reply in self.unsaved]
         if self.store and any(reply.seconds >= PRECIOUS for _, reply in self.unsaved):
             self.store.flush()
+        if self.claims:
+            for candidate, _ in self.unsaved:
+                self.claims.release(candidate.id)
         self.unsaved.clear()
-        if self.spent == "cost_budget":  # the open candidates may cost less than was feared
+        # The open candidates may cost less than was feared, or have lost their run.
+        if self.spent == "cost_budget" or self.claims:
             self.spent = None
         for result in results:
             self._report(result)
@@ -206,13 +248,16 @@ class Loop:
             self._say(f"Candidate {candidate.id} has a result already; ours gets id {result.id}.")
         return result
 
-    def _report(self, result: Result) -> None:
+    def _show_progress(self) -> None:
         if self.bar is not None:
             if self.objectives.count > 1:
                 self.bar.set_postfix_str(f"front={len(self.optimizer.front)}", refresh=False)
             elif best := self.optimizer.best:
                 self.bar.set_postfix_str(f"best={best.value:.6g}", refresh=False)
             self.bar.update(self.optimizer.told - self.bar.n)
+
+    def _report(self, result: Result) -> None:
+        self._show_progress()
         if self.limits.callback is not None:
             try:
                 answer = self.interrupts.allow(self.limits.callback, result)
@@ -236,7 +281,7 @@ class Loop:
         return self.store.edit(pause) if self.store else nullcontext(self.optimizer)
 
     def _pause_or_stop(self, seconds: float) -> None:
-        if self.interrupts.count:
+        if self.interrupts.count or self._reason() == "interrupt":
             raise KeyboardInterrupt
         self.interrupts.allow(time.sleep, seconds)
 
