@@ -41,7 +41,7 @@ def run(args: Namespace) -> None:
         if trials is None and optimizer.cost_budget is None:
             raise ValueError("say when to stop: pass --trials, --time or both")
     if not resuming and not store.create(optimizer, fill_empty=True):  # another runner was first
-        return run(args)
+        program, resuming = _program(args, _saved(args)), True
     with store.edit() as optimizer:
         _note_options(optimizer, args, program.wanted)
 

@@ -35,11 +35,10 @@ class Finder:
             for name in names
             if name not in theirs
         }
-        # What a line must hold to be worth a look. JSON nests names, and may escape letters.
-        self._clues = {n: max(re.findall(r"[A-Za-z0-9_]*", n), key=len) for n in self._plain}
+        self._clues = {name: _clue(name) for name in self._plain}
 
     def may_hold(self, text: str, name: str) -> bool:
-        return self._clues.get(name, "") in text
+        return name not in self._clues or bool(self._clues[name].search(text))
 
     def in_line(self, line: str) -> dict[str, Value]:
         found: dict[str, Value] = {}
@@ -76,6 +75,13 @@ def read(text: str) -> Value:
 
 def names_in(text: str) -> list[str]:
     return list(dict.fromkeys(_ANY.findall(text)))
+
+
+def _clue(name: str) -> re.Pattern[str]:
+    """What text must hold to be worth a look. JSON nests names, and may escape letters."""
+    part = max(re.findall(r"[A-Za-z0-9_]*", name), key=len)
+    # The letters come first, as a search for those is many times quicker.
+    return re.compile(rf"{part}(?<!\w{part})" if part == name else part)
 
 
 def _leaves(item: Any, path: str) -> Iterator[tuple[str, Any]]:

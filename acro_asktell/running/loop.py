@@ -179,7 +179,10 @@ class Loop:
             left = candidate.id in unfinished or claims.was_taken(candidate)
             if left and claims.take(candidate):
                 campaign_of(self.optimizer).curves.pop(candidate.id, None)
-                return candidate
+                if point_of(candidate).fits():
+                    return candidate
+                self.optimizer.abandon(candidate.id)
+                claims.release(candidate.id)
         return None
 
     def _asked(self) -> Candidate | None:

@@ -76,6 +76,24 @@ def test_a_campaign_of_acro_new_keeps_its_options(acro):
     assert [(r.id, r.cost) for r in history()] == [(0, 2), (1, 2), (2, 2)]
 
 
+def test_an_open_trial_outside_a_changed_space_is_not_run(acro):
+    acro("new t.acro --space space.toml")
+    acro("ask t.acro")
+    Path("space.toml").write_text("[x]\nlow = 2.0\nhigh = 3.0\n")
+    assert "acro change" in acro.refuses(f"{RUN} --trials 1 -- echo {{x}}")
+    acro("change t.acro --space space.toml")
+    acro(f"{RUN} --trials 1 -- echo {{x}}")
+    assert [(r.id, r.value >= 2) for r in history()] == [(1, True)]
+
+
+def test_a_terminal_gets_a_bar_with_the_best_so_far(acro, monkeypatch):
+    acro(f"{RUN} --trials 1", *sh("echo 0.25"))
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    _, out, err = acro._run(f"{RUN} --trials 2", sh("echo 0.125"))
+    assert "trial 1: value=0.125 (best so far)" in out
+    assert err.index("best=0.25") < err.index("2/2") and "best=0.125" in err
+
+
 def test_objectives_constraints_and_metrics(acro):
     options = "--objective a=min --objective b=max --constraint m<=1 --constraint m>=1 --metric n"
     out = acro(f"{RUN} --trials 3 {options}", *sh("echo a={x} m={id}; echo b=2 n=5 >&2"))

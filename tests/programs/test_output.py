@@ -1,3 +1,4 @@
+import json
 import math
 import tracemalloc
 
@@ -69,6 +70,12 @@ def test_nested_json_is_read_by_path():
     line = '{"train": {"loss": 1}, "val": {"loss": 2}}'
     found = read(line, names=["val.loss", "loss"])
     assert found["val.loss"] == 2 and "train.loss or val.loss" in found["loss"]
+
+
+@pytest.mark.parametrize("name", ["eval/loss", "val loss", "acc@1", "Verlust (ä)", "損失"])
+def test_a_name_may_hold_anything(name):
+    for line in f"{name}: 2", json.dumps({name: 2}), str({name: 2}):
+        assert read(line, names=[name]) == {name: 2}
 
 
 def test_patterns_serve_odd_formats():
