@@ -11,6 +11,7 @@ from acro_asktell.campaign.snapshot import Snapshot
 from acro_asktell.campaign.variants import VARIANTS
 from acro_asktell.minimize import minimize
 from acro_asktell.optimizer import ACRO, rule_names
+from acro_asktell.reporting import Report, report
 from acro_asktell.running.outcome import Outcome
 from acro_asktell.space import Categorical, Float, Int
 
@@ -26,9 +27,11 @@ __all__ = [
     "Outcome",
     "Prediction",
     "Recommendation",
+    "Report",
     "Result",
     "Snapshot",
     "minimize",
+    "report",
     "rule_names",
 ]
 

@@ -23,6 +23,7 @@ RETURNED_ONLY = {
     "Problem",
     "Prediction",
     "Recommendation",
+    "Report",
     "NarrowRange",
 }  # users never make one
 
