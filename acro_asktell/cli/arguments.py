@@ -8,7 +8,16 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from acro_asktell import __version__
-from acro_asktell.cli import bench, commands, run_options, starting, status, steering, telling
+from acro_asktell.cli import (
+    bench,
+    commands,
+    report,
+    run_options,
+    starting,
+    status,
+    steering,
+    telling,
+)
 from acro_asktell.cli.numerals import MARKS, NOT_FINITE, readings
 
 MAX_COUNT = 10_000  # candidates in one ask
@@ -82,6 +91,9 @@ def build_parser() -> argparse.ArgumentParser:
     option("--objective", metavar="NAME", help="which one, for parameters, importance and effects")
     option("-o", "--out", metavar="IMAGE", help="default: a PNG beside FILE")
     run_options.add_parser(subparsers)
+    option = command("report", report.report, "write one HTML page about the campaign").add_argument
+    option("-o", "--out", metavar="HTML", help="default: a page beside FILE")
+    option("--title", metavar="TEXT", help="default: the name of FILE")
     bench.add_parser(subparsers)
     return parser
 

@@ -90,12 +90,7 @@ def _pair(data: Data, front: Any, across: Objective, up: Objective) -> charts.Fi
         step = charts.line("edge", x[edge], y[edge], shape="hv", width=1)
         traces.insert(0, step | {"showlegend": False})
     limits = charts.dashed("x", across.limit, "limit") + charts.dashed("y", up.limit, "limit")
-    axes = charts.value_axis(across, x), charts.value_axis(up, y)
-    for axis, values in zip(axes, (x[front], y[front]), strict=True):
-        if ends := axis.get("range"):  # the front itself is never cut off
-            if values.min() < ends[0] or values.max() > ends[1]:
-                del axis["range"]
-                axis["title"]["text"] = axis["title"]["text"].partition("<br>")[0]
+    axes = charts.value_axis(across, x, x[front]), charts.value_axis(up, y, y[front])
     ring = {"color": charts.CLEAR, "size": 18, "line": {"color": charts.ORANGE, "width": 3}}
     chosen = {"x": [None], "y": [None], "mode": "markers", "marker": ring, "hoverinfo": "skip"}
     columns = [data.objectives.index(across), data.objectives.index(up)]

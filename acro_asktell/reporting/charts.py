@@ -13,14 +13,16 @@ import numpy as np
 
 from acro_asktell.campaign.trials import Domain
 from acro_asktell.findings.data import LIMIT, Data, Objective, drawable, short, spans_decades
+from acro_asktell.reporting import words
 from acro_asktell.space import Array
 
 Figure = dict[str, Any]
 
-BLUE, PALE, ORANGE, RED, GREY = "#2f7fe0", "#79b0ee", "#e8890c", "#e5484d", "#8b95a3"
+BLUE, PALE, ORANGE, RED, GREY = "#2f7fe0", "rgba(80,152,236,0.65)", "#e8890c", "#e5484d", "#8b95a3"
 BAND, GRID, CLEAR = "rgba(47,127,224,0.18)", "rgba(139,149,163,0.2)", "rgba(0,0,0,0)"
 MAX_DOTS = 1_000  # of one kind in a chart
 MAX_LABELS = 12  # of the choices on one axis
+TICKS = 5
 FENCE = 6  # a value this many quartile distances on the bad side of the rest is off the axis
 OTHERS = {"infeasible": "circle-open", "estimate": "square-open", "stopped": "triangle-down-open"}
 
@@ -66,14 +68,15 @@ def count_axis(title: str, last: float) -> Figure:
     return titled(title) | {"rangemode": "tozero", **({"dtick": 1} if last < 8 else {})}
 
 
-def value_axis(objective: Objective, values: Array) -> Figure:
-    """Logarithmic if that helps. Otherwise it ends before outliers, and its title says so."""
+def value_axis(objective: Objective, values: Array, needed: Any = ()) -> Figure:
+    """Logarithmic if that helps. Otherwise it ends before outliers that are not `needed`."""
     values, axis = values[np.isfinite(values)], titled(objective.label)
     if objective.sign > 0 and spans_decades(values):
         return axis | _log(values.min(), values.max())
     if len(losses := objective.sign * values):
         best, low, high = np.quantile(losses, [0, 0.25, 0.75])
-        kept = losses <= high + FENCE * max(high - low, low - best)
+        fence = high + FENCE * max(high - low, low - best)
+        kept = losses <= np.max(objective.sign * np.array(needed), initial=fence)
         if high > best and not kept.all():
             room = 0.06 * (losses[kept].max() - best)
             ends = objective.sign * np.array([best - room, losses[kept].max() + room])
@@ -83,17 +86,38 @@ def value_axis(objective: Objective, values: Array) -> Figure:
 
 
 def _log(low: float, high: float) -> Figure:
-    decades = math.log10(high) - math.log10(low)
-    return {"type": "log", **({"dtick": math.ceil(decades / 5)} if decades >= 2 else {"nticks": 4})}
+    places = ticks(low, high, log=True)
+    return {"type": "log", "tickvals": places.tolist(), "ticktext": words.distinct(places)}
+
+
+def ticks(low: float, high: float, *, log: bool, whole: bool = False) -> Array:
+    """A few round numbers between the ends, or else the ends."""
+    if log and high > 5 * low:
+        first, last = math.floor(math.log10(low)), math.floor(math.log10(min(high, LIMIT)))
+        powers = 10.0 ** np.arange(first, last + 1, max(math.ceil((last - first) / TICKS), 1))
+        found = np.outer(powers, [1] if high > 1000 * low * 0.999 else [1, 3]).ravel()
+    elif (rough := (high - low) / TICKS) > 1e-12 * max(abs(low), abs(high), 1 / LIMIT):
+        unit = 10.0 ** math.floor(math.log10(rough))
+        step = max(next((n * unit for n in (1, 2, 5) if n * unit >= rough), 10 * unit), whole)
+        found = np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step
+    else:
+        found = np.empty(0)
+    found = found[(low <= found) & (found <= high)]
+    return found if len(found) > 1 else np.unique([low, high])
 
 
 def parameter_axis(domain: Domain) -> Figure:
     if count := len(domain.choices):
-        ticks = list(range(0, count, math.ceil(count / MAX_LABELS)))
-        labels = [text(domain.choices[i]) for i in ticks]
-        return {"tickvals": ticks, "ticktext": labels, "range": [-0.5, count - 0.5]}
+        places = list(range(0, count, math.ceil(count / MAX_LABELS)))
+        labels = [text(domain.choices[i]) for i in places]
+        return {
+            "tickvals": places,
+            "ticktext": labels,
+            "range": [-0.5, count - 0.5],
+            "ticklabeloverflow": "allow",
+        }
     if domain.log:
-        return _log(domain.low, domain.high)
+        return _log(float(domain.low), float(domain.high))
     return {"dtick": 1} if domain.whole and domain.high - domain.low < 6 else {"nticks": 6}
 
 

@@ -41,10 +41,8 @@ function source(row, language) {
 }
 
 function fill(panel, row) {
-  const entries = (wanted) => columns.filter((c) => wanted(c) && has(c, row)).map((column) => {
-    const text = shown(column, row, 6), className = text.length > 40 ? "long" : "";
-    return make("div", { className }, make("dt", {}, column.name), make("dd", {}, text));
-  });
+  const entries = (wanted) => columns.filter((c) => wanted(c) && has(c, row))
+    .map((c) => make("div", {}, make("dt", {}, c.name), make("dd", {}, shown(c, row, 6))));
   const brief = (c) => c.role === "metric" || (c.role === "objective" && objectives.length > 1);
   const whole = (c) => c.role !== "parameter" && c !== ids;
   panel.dataset.shows = row;
@@ -62,7 +60,7 @@ function openTrial(row) {
 
 function chooseOnFront(row) {
   $("#front").value = row;
-  fill($("#best .point"), row);
+  fill($("#best .panel"), row);
   $("#best .note").textContent = $("#front").selectedOptions[0].dataset.note;
   $$(".front.js-plotly-plot").forEach(ring);
 }
@@ -73,7 +71,7 @@ function ring(chart) {
 }
 
 async function copy(button) {
-  const panel = button.closest(".point"), code = $(".code", panel);
+  const panel = button.closest(".panel"), code = $(".code", panel);
   code.textContent = source(+panel.dataset.shows, button.dataset.copy);
   code.hidden = false;
   getSelection().selectAllChildren(code);
@@ -162,7 +160,7 @@ async function draw(chart) {
     chart.role = null;
     return chart.append("This chart needs WebGL, which this browser has switched off.");
   }
-  await Plotly.newPlot(chart, data, layout, { displayModeBar: false, responsive: true, typesetMath: false });
+  await Plotly.newPlot(chart, data, layout, { displayModeBar: false, responsive: true, typesetMath: false, plotGlPixelRatio: 1 });
   chart.on("plotly_click", ({ points: [{ customdata: row }] }) => {
     if (row === undefined) return;
     const onFront = chart.matches(".front") && $(`#front [value="${row}"]`);
@@ -200,8 +198,8 @@ for (const link of $$("nav a")) link.onclick = (event) => { // in a notebook, a 
 };
 if ($("#front")) {
   $("#front").onchange = () => chooseOnFront(+$("#front").value);
-  chooseOnFront(+$("#best .point").dataset.shows);
-} else if ($("#best .point")) fill($("#best .point"), +$("#best .point").dataset.shows);
+  chooseOnFront(+$("#best .panel").dataset.shows);
+} else if ($("#best .panel")) fill($("#best .panel"), +$("#best .panel").dataset.shows);
 select();
 
 (async () => {

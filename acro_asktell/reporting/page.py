@@ -1,4 +1,4 @@
-"""Putting the page together. Jinja escapes all that is not marked safe: our own files and Plotly."""
+"""Putting the page together. Jinja escapes everything but our own files and Plotly."""
 
 from __future__ import annotations
 

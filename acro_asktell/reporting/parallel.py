@@ -6,19 +6,20 @@ our own, and a result that has no value on an axis lies at `GAP` below it.
 
 from __future__ import annotations
 
-import math
+import html
 from typing import Any
 
 import numpy as np
 
 from acro_asktell.campaign.trials import Domain
-from acro_asktell.findings.data import Data, drawable, spans_decades
+from acro_asktell.findings.data import Data, drawable, short, spans_decades
 from acro_asktell.reporting import charts, words
 from acro_asktell.space import Array
 
 MAX_PARAMETERS, MAX_OBJECTIVES = 7, 4  # axes
 MAX_LINES = 1_500  # a brush still picks among all results
-GAP, TICKS = -0.12, 5
+GAP = -0.12
+SPACING, LETTER = 90, 7  # in pixels: between two axes at least, and for a letter
 
 
 def parallel(data: Data, ranked: list[str]) -> dict[str, Any] | None:
@@ -38,7 +39,7 @@ def parallel(data: Data, ranked: list[str]) -> dict[str, Any] | None:
     )
     if data.several:
         shade = np.where(np.isin(data.order - 1, data.front), 1, 0.4 * data.ok)
-    scale = [[0, "#a9b1bc"], [0.6, charts.PALE], [0.85, charts.BLUE], [1, charts.ORANGE]]
+    scale = [[0, charts.GREY], [0.6, "#6b9fdc"], [0.85, charts.BLUE], [1, charts.ORANGE]]
     rows = np.union1d(charts.sample(data.order - 1, MAX_LINES), charts.sample(data.front))
     trace = {
         "type": "parcoords",
@@ -48,28 +49,36 @@ def parallel(data: Data, ranked: list[str]) -> dict[str, Any] | None:
         "labelfont": {"size": 13},
         "tickfont": {"size": 11},
     }
-    figure = charts.figure([trace], {}, {}, margin={"l": 70, "r": 60, "t": 48, "b": 16})
+    texts = (text for axis in axes for text in (html.unescape(axis["label"]), *axis["ticktext"]))
+    spacing = max(SPACING, LETTER * max(map(len, texts)))
+    left = max(spacing // 2, LETTER * max(map(len, axes[0]["ticktext"]), default=0) + 10)
+    figure = charts.figure([trace], {}, {}, margin={"l": left, "r": spacing // 2, "t": 48, "b": 16})
     figure["places"] = [axis["values"] for axis in axes]
-    return {"chart": figure, "parameters": len(names), "axes": len(axes), "lines": len(rows)}
+    width = left + spacing * len(axes) - spacing // 2
+    return {"chart": figure, "parameters": len(names), "width": width, "lines": len(rows)}
 
 
 def _axis(name: str, values: Array, domain: Domain, gap: str) -> charts.Figure:
     values = drawable(values)
     known = values[~np.isnan(values)]
-    scale: Any = np.log if domain.log and (known > 0).all() else np.positive
+    scale: Any = np.log if domain.log and known.size and known.min() > 0 else np.positive
+    low, high = (known.min(), known.max()) if known.size else (0, 0)
     if domain.choices:
-        axis = charts.parameter_axis(domain)
-        ticks, labels, (low, high) = np.array(axis["tickvals"]), axis["ticktext"], axis["range"]
-    else:
-        low, high = (known.min(), known.max()) if known.size else (0, 0)
-        ticks = _ticks(low, high, scale is np.log, domain.whole) if known.size else known
-        digits = next((d for d in range(3, 17) if _distinct(ticks, d)), 17)
-        labels = [words.number(tick, digits) for tick in ticks]
+        low, high = 0, len(domain.choices) - 1
 
     def placed(numbers: Array) -> Array:
         width = scale(high) - scale(low)
         return np.asarray((scale(numbers) - scale(low)) / width if width else 0 * numbers + 0.5)
 
+    if domain.choices:
+        ticks = np.array(charts.parameter_axis(domain)["tickvals"])
+        labels = [short(domain.choices[i]) for i in ticks]  # these alone Plotly takes as plain text
+    else:  # the ends, and round numbers that keep clear of them
+        inner = charts.ticks(low, high, log=scale is np.log, whole=domain.whole)
+        ticks = (
+            np.unique([low, *inner[abs(placed(inner) - 0.5) < 0.43], high]) if known.size else known
+        )
+        labels = words.distinct(ticks)
     gaps = len(known) < len(values)
     return {
         "label": charts.text(name),
@@ -78,23 +87,3 @@ def _axis(name: str, values: Array, domain: Domain, gap: str) -> charts.Figure:
         "tickvals": [GAP] * gaps + placed(ticks).tolist(),
         "ticktext": [gap] * gaps + labels,
     }
-
-
-def _distinct(ticks: Array, digits: int) -> bool:
-    return len({words.number(tick, digits) for tick in ticks}) == len(ticks)
-
-
-def _ticks(low: float, high: float, log: bool, whole: bool) -> Array:
-    """Round numbers, where at least two lie between the ends."""
-    if log and high > 30 * low:
-        first, last = math.ceil(math.log10(low)), math.floor(math.log10(high))
-        ticks = 10.0 ** np.arange(first, last + 1, math.ceil((last - first + 1) / TICKS))
-        if len(ticks) > 1:
-            return ticks
-    elif not log and (rough := (high - low) / TICKS) > 1e-12 * max(abs(low), abs(high), 1e-280):
-        unit = 10.0 ** math.floor(math.log10(rough))
-        step = max(next(n * unit for n in (1, 2, 5, 10) if n * unit >= rough or n == 10), whole)
-        if len(ticks := np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step) > 1:
-            return ticks
-    ticks = np.geomspace(low, high, 4) if log else np.array([low, high])
-    return np.unique(ticks.round() if whole else ticks)

@@ -7,12 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from acro_asktell.campaign.ranges import NarrowRange
 from acro_asktell.findings.data import Data
 from acro_asktell.findings.volume import growth
 from acro_asktell.reporting import charts
 from acro_asktell.space import Array
 
 EARLY = 10  # feasible results, before which there is no verdict
+ENOUGH, PLENTY = (
+    10,
+    200,
+)  # results for each parameter, or in all, before a pause is taken for the end
 RECENT = 0.25  # the share of the results that count as recent
 NOTABLE = 0.01  # a gain counts from this share of the scale
 
@@ -32,16 +37,20 @@ def progress(data: Data) -> dict[str, Any]:
         with suppress(ValueError):
             gain = data.optimizer.expected_gain()
     before, narrow = so_far[max(count - recent - 1, 0)], _narrow(data)
+    hopeful = gain is not None and gain > NOTABLE * scale > 0
+    lucky = data.source.noisy and gain is not None and not hopeful  # a new best then says little
     if own and own.exhausted:
         verdict = "exhausted"
     elif data.ok.sum() < EARLY:
         verdict = "early"
     elif narrow:
         verdict = "narrow"
-    elif not abs(before - so_far[-1]) <= NOTABLE * scale:
+    elif not abs(before - so_far[-1]) <= NOTABLE * scale and not lucky:
         verdict = "improving"
+    elif hopeful:
+        verdict = "hopeful"
     else:
-        verdict = "hopeful" if gain and gain > NOTABLE * scale > 0 else "level"
+        verdict = "few" if count < min(ENOUGH * len(data.names), PLENTY) else "level"
     axes = {"By trial": (data.order, charts.count_axis("trials finished", count), None)}
     if data.has_costs:
         axis = charts.titled(data.cost_label) | {"rangemode": "tozero"}
@@ -59,7 +68,9 @@ def progress(data: Data) -> dict[str, Any]:
     }
 
 
-def _narrow(data: Data) -> list[Any]:
+def _narrow(data: Data) -> list[NarrowRange]:
+    with suppress(ValueError):  # no model
+        return [one for one in data.optimizer.narrow_ranges() if one.name not in data.relative]
     return []
 
 

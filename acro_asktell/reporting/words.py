@@ -15,6 +15,12 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
 
 
+def distinct(values: Any) -> list[str]:
+    """With the digits that it takes to tell them apart."""
+    tries = ([number(value, digits) for value in values] for digits in range(3, 18))
+    return next((texts for texts in tries if len(set(texts)) == len(texts)), [*map(str, values)])
+
+
 def span(low: float, high: float) -> str:
     """With the digits that it takes to tell the ends apart."""
     digits = next((d for d in range(3, 10) if number(low, d - 1) != number(high, d - 1)), 0)

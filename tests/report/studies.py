@@ -36,7 +36,7 @@ def plain(count=40, noise=0.0, **options):
         cost = p["width"] / 8
         if p["width"] > 400:
             opt.add(p, math.nan, cost=cost, reason=f"out of memory: wanted {p['width']} MiB")
-        elif p["rate"] > 0.5:
+        elif p["rate"] > 0.7:
             opt.add(p, math.nan, cost=cost, reason=FloatingPointError("the loss diverged"))
         else:
             value = error(p) + noise * rng.normal()
