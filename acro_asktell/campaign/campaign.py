@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from acro_asktell.campaign.front import Front
-from acro_asktell.campaign.guesses import agrees, checked, joined, slice_of
+from acro_asktell.campaign.guesses import FIRST_GUESSES, agrees, checked, guessed, joined, slice_of
 from acro_asktell.campaign.history import Archive, Entry
 from acro_asktell.campaign.options import Options
 from acro_asktell.campaign.point import Point
@@ -38,6 +39,7 @@ class Campaign:
         self.abandoned: dict[int, Point] = {}
         self.curves: dict[int, Curve] = {}  # of the candidates that have no result
         self.guesses: list[Values] = []
+        self.first_guesses: list[Values] = []  # those from before the first result, kept for good
         self.start: Values | None = None  # the parameters' own guess, until it has been tried
         self.notes: dict[str, Any] = {}  # plain data that the command line and minimize keep here
         self.spending = Spending()
@@ -53,7 +55,8 @@ class Campaign:
         if self.options.cost_budget is not None:
             ours = self.spending.allowance(self.options.cost_budget, len(self.open))
             allowance = allowance if allowance and allowance.left < ours.left else ours
-        request = Request(allowance, fixed) if allowance or fixed else PLAIN
+        plain = allowance is None and fixed is None and self._guessed is None
+        request = PLAIN if plain else Request(allowance, fixed, self._guessed)
         ticket, structure = self.reactor.propose(id, request)
         if fixed and not fixed.allows(structure):
             structure = fixed.sample(1, generator(self.options.seed, id))[0]
@@ -66,6 +69,10 @@ class Campaign:
         if id >= self.next_id:
             self.next_id = id + 1
         return point
+
+    @cached_property
+    def _guessed(self) -> Array | None:
+        return guessed(self.space, self.first_guesses)
 
     def _take_guess(self, fixed: Slice | None) -> Values | None:
         """The first that goes with the fixed values. The start comes last, unless it is tried."""
@@ -102,6 +109,9 @@ class Campaign:
 
     def enqueue(self, guess: Values) -> None:
         self.guesses.append(checked(self.space, self.options.region, guess))
+        if not self.told and len(self.first_guesses) < FIRST_GUESSES:
+            self.first_guesses.append(guess)
+            self.__dict__.pop("_guessed", None)
 
     def _known(self) -> Iterator[Values]:
         """The points that are told, open or enqueued."""
@@ -207,4 +217,5 @@ class Campaign:
         self.abandoned = {id: moved(point) for id, point in former.abandoned.items()}
         self.guesses, self.start, self.next_id = former.guesses, former.start, former.next_id
         self.curves, self.notes = former.curves, former.notes
+        self.first_guesses = former.first_guesses
         self.spending.abandoned = former.spending.abandoned

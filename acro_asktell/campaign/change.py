@@ -47,6 +47,7 @@ def changed(campaign: Campaign, declared: Any, earlier: Any, rules: Any, pool: A
 
     fresh.succeed(campaign, ((moved(point), told) for point, told in campaign.archive), moved)
     fresh.guesses = [g for guess in campaign.guesses if (g := _guess(guess, old, fresh))]
+    fresh.first_guesses = [g for one in campaign.first_guesses if (g := _guess(one, old, fresh))]
     fresh.start = _new_start(campaign, fresh)
     return fresh
 

@@ -6,11 +6,24 @@ from collections.abc import Container, Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from acro_asktell.space import Categorical, Space, Values
+import numpy as np
+
+from acro_asktell.space import Array, Categorical, Space, Values
 
 if TYPE_CHECKING:
     from acro_asktell.space.region import Region
     from acro_asktell.space.region.slice import Slice
+
+FIRST_GUESSES = 8  # more enqueued points than these are a design, and say little of where to look
+
+
+def guessed(space: Space, enqueued: list[Values]) -> Array | None:
+    """Where the user expects good results: a row for each of these guesses, and for the start."""
+    start = None
+    with suppress(ValueError):  # a changed space may have no place for it
+        start = start_of(space, None)
+    rows = [space.structure(g) for g in [*enqueued, start] if g and g.count(None) < len(g)]
+    return np.array(rows) if rows else None
 
 
 def start_of(

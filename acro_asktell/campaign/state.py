@@ -36,6 +36,7 @@ def dump(campaign: Campaign) -> dict[str, Any]:
         "abandoned": _dump_points(campaign.abandoned.values()),
         "curves": [[id, curve.rows()] for id, curve in campaign.curves.items()],
         "guesses": to_plain(campaign.guesses),
+        "first_guesses": to_plain(campaign.first_guesses),
         "start": to_plain(campaign.start),
         "front": {
             **_dump_points(point for point, _ in front),
@@ -66,6 +67,7 @@ def _load(data: dict[str, Any]) -> Campaign:
     campaign.abandoned = {point.id: point for point in _load_points(space, data["abandoned"])}
     campaign.curves = {id: Curve(objectives.count, rows) for id, rows in data["curves"]}
     campaign.guesses = to_plain(data["guesses"])
+    campaign.first_guesses = to_plain(data["first_guesses"])
     campaign.start = to_plain(data["start"])
     told = map(_load_observation, to_plain(data["front"]["observations"]))
     entries = list(zip(_load_points(space, data["front"]), told, strict=True))

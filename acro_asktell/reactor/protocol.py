@@ -47,6 +47,7 @@ class Request(NamedTuple):
 
     allowance: Allowance | None = None
     fixed: Slice | None = None  # the points that have the values which the user holds
+    guesses: Array | None = None  # the user's first ones; NaN where one names no value
 
 
 PLAIN = Request()

@@ -61,6 +61,7 @@ def _to_version_3(state: State) -> State:
             "reasons": [],
             "dropped": [],
         },
+        "first_guesses": [],
         "start": None,
         "open": timed(state["open"]),
         "abandoned": timed(state["abandoned"]),
