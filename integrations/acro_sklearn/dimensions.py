@@ -109,7 +109,13 @@ def _unordered(choices: Sequence[Any], declared: Categorical | None = None) -> D
             label += f" #{taken[label]}" if taken[label] > 1 else ""
         labels.append(label)
         by_label[_text(label)] = choice
-    parameter = Categorical(labels) if declared is None else replace(declared, choices=labels)
+    parameter = Categorical(labels)
+    if declared is not None:
+        chosen = zip(labels, distinct.values(), strict=True)
+        start = next(
+            (label for label, choice in chosen if _text(choice) == _text(declared.start)), ...
+        )
+        parameter = replace(declared, choices=labels, start=start)
     return Dimension(parameter, lambda label: by_label[_text(label)])
 
 

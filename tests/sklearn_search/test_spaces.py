@@ -106,6 +106,13 @@ def test_a_condition_may_name_an_estimator_even_after_cloning():
         assert ("extra" in point) == (point["size"] > 1)
 
 
+def test_the_first_candidate_is_the_first_guess():
+    models = [Ridge(alpha) for alpha in range(20)]
+    space = {"model": Categorical(models, start=models[7]), "tol": Float(0, 1, start=0.25)}
+    [first] = points(clone(space, safe=False), most=1)
+    assert (first["model"].alpha, first["tol"]) == (7, 0.25)
+
+
 @pytest.mark.parametrize(
     ("distributions", "message"),
     [

@@ -61,6 +61,8 @@ class Sweep:
             raise self._fault
         if optimizer.told and not optimizer.front:
             raise RuntimeError(f"all jobs failed, the last with {optimizer.history[-1].reason}")
+        for narrow in optimizer.narrow_ranges():
+            log.warning(narrow)
 
     def _new_optimizer(self) -> ACRO:
         settings = self._settings
