@@ -600,6 +600,12 @@ def ask_within(optimizer: ACRO, allowance: Allowance | None) -> Candidate:
         return Candidate(optimizer._campaign.ask(optimizer._campaign.next_id, allowance))
 
 
+def reopen(optimizer: ACRO, ids: Sequence[int]) -> None:
+    """For a loop that finds that these failures were no fault of their points."""
+    with optimizer._lock:
+        optimizer._campaign = optimizer._campaign.reopened(set(ids))
+
+
 def campaign_of(optimizer: ACRO) -> Campaign:
     """For the rest of this package. Users have the optimizer's own methods."""
     return optimizer._campaign

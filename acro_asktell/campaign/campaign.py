@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -201,6 +201,16 @@ class Campaign:
         """The campaign that comes of telling the history again, with this result in its place."""
         fresh = Campaign(self.space, self.options)
         fresh.succeed(self, ((point, told) if e[0].id == point.id else e for e in self.archive))
+        return fresh
+
+    def reopened(self, ids: Container[int]) -> Campaign:
+        """The campaign in which these results never came. What they cost stays spent."""
+        fresh = Campaign(self.space, self.options)
+        fresh.succeed(self, (entry for entry in self.archive if entry[0].id not in ids))
+        for point, _ in self.archive:
+            if point.id in ids:
+                fresh.adopt(point)
+        fresh.spending.abandoned += self.spending.told - fresh.spending.told
         return fresh
 
     def succeed(

@@ -50,7 +50,13 @@ class ShowVersion(argparse.Action):
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     ours, program = run_options.split(argv)
     words = [" " + word if _is_negative(word) else word for word in ours]
-    return build_parser().parse_args(words, argparse.Namespace(command=program))
+    parser = build_parser()
+    args, strays = parser.parse_known_args(words, argparse.Namespace(command=program))
+    if words[0] == "run" and not program:
+        parser.error(f"name the program after two dashes: {run_options.USAGE}")
+    if strays:
+        parser.error(f"unrecognized arguments: {' '.join(strays)}")
+    return args
 
 
 def build_parser() -> argparse.ArgumentParser:

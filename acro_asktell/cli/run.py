@@ -14,7 +14,6 @@ from typing import Any
 from acro_asktell.campaign.variants import need_auto
 from acro_asktell.cli.notes import recall, remember
 from acro_asktell.cli.run_display import Display
-from acro_asktell.cli.run_options import USAGE
 from acro_asktell.cli.space_file import read_space
 from acro_asktell.cli.starting import declared_objectives
 from acro_asktell.cli.telling import shell_number
@@ -22,6 +21,7 @@ from acro_asktell.observations.objectives import UNNAMED
 from acro_asktell.optimizer import ACRO, campaign_of
 from acro_asktell.programs.command import Command
 from acro_asktell.programs.folders import Folders
+from acro_asktell.programs.mending import mend
 from acro_asktell.programs.objective import Constraint, Program, Wanted
 from acro_asktell.programs.run import ProgramLimits, Run
 from acro_asktell.running.resuming import OPTIONS, resume
@@ -31,8 +31,6 @@ from acro_asktell.storage.checkpoint import is_taken
 
 
 def run(args: Namespace) -> None:
-    if not args.command:
-        raise ValueError(f"name the program after two dashes: {USAGE}")
     store, resuming = Store(args.file), is_taken(args.file)
     optimizer = _saved(args) if resuming else _new(args)
     program, trials = _program(args, optimizer), args.trials
@@ -44,10 +42,12 @@ def run(args: Namespace) -> None:
         program, resuming = _program(args, _saved(args)), True
     with store.edit() as optimizer:
         _note_options(optimizer, args, program.wanted)
+        found, again = mend(optimizer, program)
 
     limits = ProgramLimits(program, trials, args.time or math.inf)
     display, runner = Display(program, args.file), Run(program, store, limits)
     display.opening(optimizer, described=not resuming)
+    display.mended(found, again)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "the objective's key")  # here, metrics are asked for
         outcome = runner(optimizer, display.result, progress=sys.stderr.isatty())
@@ -64,7 +64,7 @@ def run(args: Namespace) -> None:
 def _new(args: Namespace) -> ACRO:
     if not args.space:
         raise ValueError(f"there is no campaign {args.file} yet; pass --space to start it")
-    space, units, rules = read_space(args.space)
+    space, units, rules = read_space(args.space, args.encoding)
     optimizer = ACRO(
         space,
         args.trials,
@@ -83,7 +83,7 @@ def _saved(args: Namespace) -> ACRO:
     space: Any = saved.space
     options = {name: getattr(saved, name) for name in OPTIONS}
     if args.space:
-        space, _, options["rules"] = read_space(args.space)
+        space, _, options["rules"] = read_space(args.space, args.encoding)
     if objectives := declared_objectives(args, campaign_of(saved).space.parameters):
         options["objectives"] = objectives
     elif args.maximize and not saved.maximize:

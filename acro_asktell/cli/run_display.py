@@ -6,7 +6,7 @@ import os
 import sys
 from contextlib import closing, suppress
 
-from acro_asktell.campaign.candidate import Result
+from acro_asktell.campaign.candidate import Result, point_of
 from acro_asktell.cli.output import LISTED, parameter_line, printable, word
 from acro_asktell.cli.standings import front
 from acro_asktell.optimizer import ACRO, campaign_of
@@ -33,12 +33,24 @@ class Display:
         campaign = campaign_of(optimizer)
         goals = zip(self._names, campaign.objectives.signs, strict=True)
         goal = " and ".join(f"{'min' if s > 0 else 'max'}imize {word(n)}" for n, s in goals)
-        start = "Created" if described else f"Resuming, after {optimizer.told} results,"
-        _say(f"{start} {self._file}, to {goal}. Logs are in {self._file}.trials")
+        resuming = f"Resuming {self._file} after {optimizer.told} results"
+        start = f"Created {self._file}" if described else resuming
+        _say(f"{start}, to {goal}. Logs are in {self._file}.trials")
         for name, parameter in campaign.space.parameters.items() if described else ():
             _say(f"  {parameter_line(name, parameter, None)}")
         if unnamed := self._program.command.unnamed:
             _say(f"Not in the command, so only in its environment: {', '.join(unnamed)}")
+        for path in self._program.command.unnamed_templates():
+            _say(
+                f"Not in the command: the filled copy of {path}. "
+                "Unless the program looks in $ACRO_DIR, pass it {template} or {dir}"
+            )
+
+    def mended(self, found: list[int], again: list[int]) -> None:
+        if found:
+            _say(f"Read from their logs: trials {', '.join(map(str, found))}")
+        if again:
+            _say(f"Failed before the command changed, so run again: {', '.join(map(str, again))}")
 
     def result(self, result: Result, optimizer: ACRO) -> None:
         if result.status == "failed":
@@ -68,7 +80,8 @@ class Display:
             _say(f"{ENDS.get(outcome.stopped, 'Stopped')}: {counts}.")
             for result in leaders[:LISTED]:
                 kind = "On the front" if len(self._names) > 1 else "Best"
-                _say(f"{kind}: trial {result.id}, {self._values(result)}")
+                older = "" if point_of(result).fits() else ", run with other parameters than these"
+                _say(f"{kind}: trial {result.id}, {self._values(result)}{older}")
                 print(self._command(result), flush=True)
             if len(leaders) > LISTED:
                 _say("... (acro export lists them all)")
@@ -84,7 +97,11 @@ class Display:
         call = program.command.call(result.params, result.id, 0, program.folders.of(result.id))
         names = names_in(text.partition("\n")[2] + "\n" + _tail(call.result))
         seen = f"Names seen: {', '.join(names[-2 * LISTED :]) or 'none'}"
-        cure = "Check --metric, or give a --pattern" if program.silent else "Check the command"
+        cure = "Mend the command, or else remove the campaign, as its failures steer the search"
+        if program.silent:
+            cure = "Check --metric, or give a --pattern; the logs are then read again"
+        elif result.reason and result.reason.startswith("timeout"):
+            cure = "Raise --timeout"
         return f"no trial of this run has given a result ({result.reason}). {seen}. {cure}"
 
     def _values(self, result: Result) -> str:

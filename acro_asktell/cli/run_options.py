@@ -41,6 +41,7 @@ def add_parser(subparsers: Any) -> None:
     option = parser.add_argument
     option("file", metavar="FILE", help="the campaign's checkpoint, new or from acro new")
     option("--space", metavar="TOML", help="a file with a table for each parameter")
+    option("--encoding", metavar="NAME", help="its code page, where that cannot be recognised")
     option("--seed", metavar="N", type=int, help="makes a run with one worker repeatable")
     option("--template", metavar="PATH", help="an input file, to fill for each trial", **several)
 

@@ -41,7 +41,8 @@ class Command:
         result: str | None = None,
         gpus: Sequence[str] = (),
     ) -> None:
-        self._words, self._parameters, self._gpus = list(words), parameters, gpus
+        self.words, self._parameters, self._gpus = list(words), parameters, gpus
+        self.template_paths = list(templates)
         known = dict.fromkeys([*parameters, *OURS, *["template"] * bool(templates)])
         self._templates = [Template(path, known) for path in templates]
         self._texts = [parse(word, known) for word in words]
@@ -51,9 +52,24 @@ class Command:
         named = {name for text in (*self._texts, *lines) for name in text.names}
         # The parameters that only the environment brings.
         self.unnamed = [] if "params" in named else [n for n in parameters if n not in named]
+        # Whether each trial has a result file of its own.
+        self.keeps_results = not self.result or bool(self.result.names & {"dir", "id"})
         self._check_formats([*self._texts, *lines, *filter(None, [self.result])])
         self._check_conditions()
         self._check_files()
+
+    def suits(self, parameters: Mapping[str, Parameter]) -> bool:
+        """Whether what was checked holds for these too. Their ranges may differ."""
+        ours, theirs = ({n: p.when for n, p in s.items()} for s in (self._parameters, parameters))
+        return ours == theirs
+
+    def unnamed_templates(self) -> list[str]:
+        """Those whose copies the program can only find through its environment."""
+        named = {name for text in self._texts for name in text.names} - self._parameters.keys()
+        if "dir" in named or any("ACRO_DIR" in word for word in self.words):
+            return []
+        left = self._templates[1:] if "template" in named else self._templates
+        return [t.path for t in left if all(_redirected(w, t, "") is None for w in self.words)]
 
     def call(self, params: Mapping[str, Any], id: int, worker: int, folder: str) -> Call:
         values = self._ours(id, worker, folder)
@@ -64,9 +80,10 @@ class Command:
             values |= {} if "result" in self._parameters else {"result": ours["ACRO_RESULT"]}
         if self._gpus:
             ours["CUDA_VISIBLE_DEVICES"] = self._gpus[worker]
-        ours |= {self._variables[name]: spell(value) for name, value in params.items()}
-        copies = {os.path.normpath(t.path): os.path.join(folder, t.name) for t in self._templates}
-        arguments = [copies.get(os.path.normpath(w), w) for w in self._arguments(values)]
+        ours |= {v: spell(params[name]) for name, v in self._variables.items() if name in params}
+        arguments = list(self._arguments(values))
+        for template in self._templates:
+            arguments = [_redirected(word, template, folder) or word for word in arguments]
         return Call(arguments, ours, ours["ACRO_RESULT"])
 
     def write_inputs(self, params: Mapping[str, Any], id: int, worker: int, folder: str) -> None:
@@ -77,7 +94,7 @@ class Command:
 
     def line(self, call: Call) -> str:
         """For a shell. It sets our variables only if the program can be seen to need them."""
-        needed = self.unnamed or any("ACRO_" in word for word in self._words)
+        needed = self.unnamed or self.unnamed_templates() or any("ACRO_" in w for w in self.words)
         variables = [f"{k}={v}" for k, v in call.variables.items() if k.startswith("ACRO_")]
         return shlex.join([*(["env", *variables] if needed else []), *call.arguments])
 
@@ -95,14 +112,23 @@ class Command:
     def _arguments(self, values: Mapping[str, Any]) -> Iterator[str]:
         filled = [text.fill(values) for text in self._texts]
         flags = {i - 1 for i, word in enumerate(filled) if word is None and self._has_flag(i)}
+        flags |= {i for i, word in enumerate(filled) if word == "" and self._is_switch(i)}
         return (word for i, word in enumerate(filled) if word is not None and i not in flags)
+
+    def _is_switch(self, place: int) -> bool:
+        """Whether the word is itself a flag or nothing, as with the choices "--amp" and ""."""
+        parameters = [self._parameters.get(name) for name in self._texts[place].names]
+        return any(
+            isinstance(p, Categorical) and all(str(choice)[:1] in "-" for choice in p.choices)
+            for p in parameters
+        )
 
     def _has_flag(self, place: int) -> bool:
         """Whether the word before is this one's flag. In `--quiet rate={rate}` it is not."""
-        before, word = self._words[place - 1 : place + 1]
+        before, word = self.words[place - 1 : place + 1]
         if word.startswith("-") or not _FLAG.fullmatch(before):
             return False
-        return not _KEYED.match(word) or before in SETTERS or self._words.count(before) > 1
+        return not _KEYED.match(word) or before in SETTERS or self.words.count(before) > 1
 
     def _check_formats(self, texts: list[Text]) -> None:
         ours = self._ours(0, 0, "")
@@ -125,9 +151,7 @@ class Command:
         when = {name: p.when for name, p in self._parameters.items() if p.when}
         scripts = [
             (text, "the script")
-            for before, word, text in zip(
-                self._words, self._words[1:], self._texts[1:], strict=False
-            )
+            for before, word, text in zip(self.words, self.words[1:], self._texts[1:], strict=False)
             if _SCRIPT_FLAG.fullmatch(before) and len(word.split()) > 1
         ]
         for text, what in [(self._texts[0], "the program"), (self.result, "--result"), *scripts]:
@@ -170,6 +194,14 @@ def environment(call: Call) -> dict[str, str]:
     """Python is told not to buffer, or its values would come too late to stop it."""
     inherited = {k: v for k, v in os.environ.items() if not k.startswith(PREFIX)}
     return {**inherited, "PYTHONUNBUFFERED": "1", **call.variables}
+
+
+def _redirected(word: str, template: Template, folder: str) -> str | None:
+    """A word that names the template, alone or as in --config=PATH, made to name its copy."""
+    for start in 0, word.find("=") + 1:
+        if word[start:] and os.path.abspath(word[start:]) == os.path.abspath(template.path):
+            return word[:start] + os.path.join(folder, template.name)
+    return None
 
 
 def _variable_names(names: list[str]) -> dict[str, str]:

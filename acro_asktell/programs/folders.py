@@ -11,6 +11,7 @@ import os
 import time
 from contextlib import ExitStack, suppress
 from itertools import count
+from typing import BinaryIO
 
 from acro_asktell.campaign.candidate import Candidate, Result
 from acro_asktell.programs import sessions
@@ -35,6 +36,12 @@ class Folders:
         path = os.path.join(self.of(id), LOG)
         return min(os.path.relpath(path), path, key=len)
 
+    def new_log(self, id: int) -> BinaryIO:
+        """That of an earlier attempt is moved aside."""
+        if os.path.exists(path := os.path.join(self.of(id), LOG)):
+            _move_aside(path)
+        return open(path, "ab", 0)
+
     def descriptor(self, id: int) -> int:
         return self._held[id][1].descriptor
 
@@ -48,8 +55,7 @@ class Folders:
         if not self.was_taken(trial):
             with suppress(FileNotFoundError):
                 if os.listdir(folder):  # of an earlier campaign that had the same name
-                    names = (f"{folder}.old{n}" for n in count(1))
-                    os.rename(folder, next(n for n in names if not os.path.lexists(n)))
+                    _move_aside(folder)
             os.makedirs(folder, exist_ok=True)
         with ExitStack() as stack:
             lock = stack.enter_context(Lock(self._lock_path(trial)))
@@ -85,3 +91,8 @@ class Folders:
     def _lock_path(self, trial: Candidate | Result) -> str:
         """The time of asking tells this campaign's trial from another's with the same id."""
         return os.path.join(self.of(trial.id), f".{trial.asked_at or 0:.6f}.lock")
+
+
+def _move_aside(path: str) -> None:
+    names = (f"{path}.old{n}" for n in count(1))
+    os.rename(path, next(name for name in names if not os.path.lexists(name)))

@@ -11,12 +11,13 @@ from dataclasses import dataclass
 from queue import PriorityQueue
 from typing import Any
 
-from acro_asktell.campaign.candidate import Candidate
+from acro_asktell.campaign.candidate import Candidate, Result
 from acro_asktell.observations.objectives import UNNAMED, Objectives
+from acro_asktell.optimizer import campaign_of
 from acro_asktell.programs.command import Command, environment
-from acro_asktell.programs.folders import LOG, Folders
+from acro_asktell.programs.folders import Folders
 from acro_asktell.programs.output import Output, Report, read_file
-from acro_asktell.programs.processes import Halted, Process, Supervisor
+from acro_asktell.programs.processes import CHUNK, Halted, Process, Supervisor
 from acro_asktell.programs.values import Finder, Value
 from acro_asktell.running.evaluation import Answer, Evaluation, Job, as_told
 
@@ -67,7 +68,7 @@ class Program:
         self.took_bare = False  # whether a lone number has stood in for a name
         self.silent: list[int] = []  # the trials that ended well, and did not
         self.at_work: dict[int, Process] = {}
-        self._finder, self._timeout, self._prune = wanted.finder(), timeout, prune
+        self._finder, self.timeout, self._prune = wanted.finder(), timeout, prune
         self._named = False  # whether the objective has ever been printed by its name
         self._free: PriorityQueue[int] = PriorityQueue()
         for worker in range(workers):
@@ -76,15 +77,16 @@ class Program:
     def __call__(self, trial: Candidate) -> Generator[dict[str, Any], None, dict[str, Any]]:
         names, params, folder = self.wanted.objectives, trial.params, self.folders.of(trial.id)
         output = Output(self._finder, names if self._prune else (), bare=names == [UNNAMED])
-        with self._worker() as worker, open(os.path.join(folder, LOG), "ab", 0) as log:
+        with self._worker() as worker, self.folders.new_log(trial.id) as log:
             self.command.write_inputs(params, trial.id, worker, folder)
             call = self.command.call(params, trial.id, worker, folder)
             before, lock = _stamp(call.result), self.folders.descriptor(trial.id)
-            log.write(os.fsencode(f"$ {shlex.join(call.arguments)}\n"))
+            line = shlex.join(call.arguments).replace("\n", "\\n")
+            log.write(os.fsencode(f"$ {line}\n"))
             with self.supervisor.start(call.arguments, environment(call), log, lock) as process:
                 self.at_work[trial.id] = process
                 try:
-                    for stream, data in process.output(self._timeout):
+                    for stream, data in process.output(self.timeout):
                         yield from (self._report(r, output) for r in output.feed(stream, data))
                     yield from (self._report(report, output) for report in output.finish())
                 finally:
@@ -94,6 +96,22 @@ class Program:
         if reason and (words := output.last_lines[1].strip()[-LAST_WORDS:]):
             reason += "" if reason.startswith("timeout") else f": {words}"
         return self._result(trial.id, values, reason)
+
+    def read_again(self, trial: Result) -> dict[str, Any] | None:
+        """From what a trial that ended well has left in its folder. None if a value is missing."""
+        if not self.command.keeps_results:
+            return None
+        output = Output(self._finder)
+        with suppress(OSError), open(self.folders.log(trial.id), "rb") as log:
+            log.readline()  # the command
+            while data := log.read(CHUNK):
+                output.feed(0, data)
+        output.finish()
+        call = self.command.call(trial.params, trial.id, 0, self.folders.of(trial.id))
+        values = self._values(output, call.result, None, ended_well=False)
+        if not all(math.isfinite(_number(values, name)) for name in self.wanted.needed):
+            return None
+        return self._result(trial.id, values, None)
 
     @contextmanager
     def _worker(self) -> Iterator[int]:
@@ -169,7 +187,13 @@ class ProgramEvaluation(Evaluation):
             return None
 
     def argument(self, job: Job) -> Any:
-        return job.optimizer and job.optimizer.get(job.id)
+        assert job.optimizer
+        if not self._program.command.suits(campaign_of(job.optimizer).space.parameters):
+            raise ValueError(
+                "the campaign's parameters were changed while this ran; "
+                "start it again, with a command that suits them"
+            )
+        return job.optimizer.get(job.id)
 
     def may_stop(self, id: int) -> bool:
         """We may read more slowly than a program prints. Once it has ended, nothing is saved."""

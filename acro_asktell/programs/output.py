@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from acro_asktell.programs.values import Finder, Value, read
@@ -31,7 +31,8 @@ class Output:
         self._rests = ["", ""]  # each begins with the line end before it
         self._step, self._next_kept, self._keeping = 0, 1, False
         self._at_step = set(curve)
-        self._followed: dict[str, str] = {}  # the last value of each
+        self._followed: dict[str, str] = {}  # the last value of each, while a bar may repeat it
+        self._just_seen: list[Collection[str]] = [(), ()]  # in each stream's latest line
 
     def feed(self, stream: int, data: bytes) -> list[Report]:
         text = self._rests[stream] + self._decoders[stream].decode(data).replace("\b", "\r")
@@ -55,8 +56,9 @@ class Output:
             return []
         self.last_lines[stream] = trimmed[max(trimmed.rfind("\n"), trimmed.rfind("\r")) + 1 :]
         names = {name for name in self._finder.names if self._finder.may_hold(text, name)}
-        if self._curve and (names or self._bare):
-            return [r for end, line in _LINE.findall(text) for r in self._follow(end, line.strip())]
+        if self._curve and (names or self._bare or self._just_seen[stream]):
+            lines = _LINE.findall(text)
+            return [r for end, line in lines for r in self._follow(stream, end, line.strip())]
         found: dict[str, Value] = {}
         for line in reversed(re.split(r"[\r\n]", text)) if names else ():
             found = self._finder.in_line(line.strip()) | found
@@ -65,8 +67,11 @@ class Output:
         self.values |= found
         return []
 
-    def _follow(self, line_end: str, line: str) -> list[Report]:
-        found = self._finder.in_line(line)
+    def _follow(self, stream: int, line_end: str, line: str) -> list[Report]:
+        if line_end == "\n":  # that bar is done, so the next one may show a plateau
+            for name in self._just_seen[stream]:
+                self._followed.pop(name, None)
+        self._just_seen[stream] = found = self._finder.in_line(line)
         self.values |= found
         if self._bare and not self.values.keys() & self._curve[:1]:
             found = {self._curve[0]: read(line)}

@@ -22,6 +22,7 @@ LINGER = 1.0  # seconds for which output may still come once a program has ended
 # A scheduler signals the runner and its programs in any order. So many seconds lie between them.
 TOGETHER = 1.0
 ENDINGS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+FAILURES = "exit status ", "signal ", "timeout "  # how the reason begins if it did not end well
 
 
 class Halted(Exception):

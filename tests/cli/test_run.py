@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,9 @@ import pytest
 from acro_asktell import ACRO, Float
 from acro_asktell.auto.reactor import CatalysedReactor
 from acro_asktell.cli.arguments import parse
+from acro_asktell.cli.run_display import Display
 from acro_asktell.programs import processes, sessions
+from acro_asktell.running.store import Store
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="acro run needs process groups")
 RUN = "run t.acro --space space.toml"
@@ -84,6 +87,33 @@ def test_an_open_trial_outside_a_changed_space_is_not_run(acro):
     acro("change t.acro --space space.toml")
     acro(f"{RUN} --trials 1 -- echo {{x}}")
     assert [(r.id, r.value >= 2) for r in history()] == [(1, True)]
+
+
+def test_the_space_may_change_during_a_run(acro, monkeypatch):
+    changes = [{"x": Float(2, 3)}, {"x": Float(-1, 3), "z": Float(0, 1)}]
+    real = Display.result
+
+    def change(*args):
+        with Store("t.acro").edit() as optimizer:
+            optimizer.change_space(changes.pop(0))
+        real(*args)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Display, "result", change)
+        status, _, err = acro._run(f"{RUN} --trials 3 -- echo {{x}}", ())
+    assert status == 1 and "parameters were changed" in err
+    assert [r.value >= 2 for r in history()] == [False, True]
+    Path("space.toml").write_text("[z]\nlow = 0.0\nhigh = 1.0\n")
+    acro("change t.acro --space space.toml")
+    out = acro(f"{RUN} --trials 3 -- echo 9{{z}}")
+    assert out.endswith("run with other parameters than these\necho\n")
+    assert history()[-1].params.keys() == {"z"}
+
+
+def test_a_template_that_the_command_does_not_name_is_pointed_out(acro):
+    Path("in.tpl").write_text("{x}")
+    assert "filled copy of in.tpl" in acro(f"{RUN} --trials 1 --template in.tpl -- echo 1")
+    assert "filled copy" not in acro(f"{RUN} --trials 2 --template in.tpl -- cat ./in.tpl")
 
 
 def test_a_terminal_gets_a_bar_with_the_best_so_far(acro, monkeypatch):
@@ -169,8 +199,38 @@ def test_a_run_that_gives_no_value_stops_and_may_be_mended(ending, trials, acro)
     status, _, err = acro._run(f"{RUN} --metric val_loss --trials 9", script)
     assert (status, len(history())) == (1, trials)
     assert "  epoch: 3, val_los=" in err and "Names seen: epoch, val_los." in err
-    acro(f"{RUN} --metric val_los --trials 6", *sh("echo val_los={x}"))
-    assert ACRO.load("t.acro").best
+    points = [result.params for result in history()]
+    acro(f"{RUN} --metric val_los --trials 5", *sh("echo val_los={x}; echo {id} >> ran"))
+    assert [r.params for r in history()[:trials]] == points
+    assert [(r.value, r.reason, r.metrics) for r in history()] == [
+        (r.params["x"], None, {}) for r in history()
+    ]
+    assert Path("ran").read_text().split() == list("01234" if ending else "234")
+
+
+def test_failures_run_again_only_once_the_script_has_changed_and_before_any_result(acro):
+    def edit(text):
+        Path("train.sh").write_text(text)
+        os.utime("train.sh", (time.time(),) * 2)
+
+    line = f"{RUN} --trials 2 -- sh train.sh {{id}}"
+    edit("echo first; exit 1")
+    assert acro._run(line, ())[0] == 1 and "\ntrial " not in acro(line)
+    edit("[ $1 = 1 ] && echo 3")
+    assert "run again: 0, 1" in acro(line)
+    assert "first" in Path("t.acro.trials/0/output.log.old1").read_text()
+    edit("echo 2")
+    acro(line)
+    assert [r.status for r in history()] == ["failed", "ok"]
+
+
+def test_a_mended_constraint_is_read_from_the_result_file_and_the_command_is_no_output(acro):
+    script = sh(""": m=0\n: m=0; echo '{"a": 1, "mem": {id}}' > {result}""")
+    for constraint in "mme<=0", "m<=0":
+        assert acro._run(f"{RUN} --metric a --constraint {constraint} --trials 2", script)
+        assert [r.status for r in history()] == ["infeasible"] * 2
+    assert "logs: trials 0, 1" in acro(f"{RUN} --metric a --constraint mem<=0 --trials 2", *script)
+    assert [r.constraints for r in history()] == [(0,), (1,)]
 
 
 @pytest.mark.parametrize(
@@ -180,6 +240,8 @@ def test_a_run_that_gives_no_value_stops_and_may_be_mended(ending, trials, acro)
         ("--trials 1 -- no-such-program", "cannot start"),
         ("--trials 1 -- ./space.toml", "executable"),
         ("--trials 1", "after two dashes"),
+        ("--trials 1 python train.py --lr {x}", "after two dashes"),
+        ("--trails 1 -- echo", "unrecognized arguments: --trails"),
         ("-- echo", "when to stop"),
         ("--time 10:30 -- echo", "such as 90s"),
         ("--time 5ms -- echo", "such as 90s"),
@@ -201,7 +263,7 @@ def test_a_program_that_turns_out_not_to_start_uses_no_budget(acro):
 
 @pytest.mark.parametrize("span", ["5400", "90m", "1.5h", "1h30m", "1 hour 30 mins", "01:30:00"])
 def test_spans(span):
-    assert parse(["run", "f", "--time", span]).time == 5400
+    assert parse(["run", "f", "--time", span, "--", "echo"]).time == 5400
 
 
 def test_workers_run_at_once_and_each_has_its_gpu(acro):

@@ -64,6 +64,13 @@ def test_an_inactive_parameter_is_left_out_with_its_flag(words, left):
     assert "ACRO_PARAM_M" not in call.variables
 
 
+def test_an_empty_choice_among_flags_is_no_argument():
+    space = {"amp": Categorical(["--amp", ""]), "tag": Categorical(["a", ""])}
+    command = Command([sys.executable, "-v", "{amp}", "--tag", "{tag}", ""], space)
+    call = command.call({"amp": "", "tag": ""}, 0, 0, "d")
+    assert call.arguments[1:] == ["-v", "--tag", "", ""]
+
+
 def test_names_that_differ_only_in_case_get_their_own_variables():
     point = {"T": 1, "t": 2, "a.b": 3, "id": 4}
     call = Command([sys.executable, "{id}"], dict.fromkeys(point, Float(0, 9))).call(
@@ -79,10 +86,10 @@ def test_names_that_differ_only_in_case_get_their_own_variables():
 def test_a_template_keeps_its_bytes_and_loses_inactive_lines(encoding, end, tmp_path):
     lines = ["° {", "x = {x}", "m = {m} ;", "id = {id}", "}"]
     (path := tmp_path / "in.cfg.tpl").write_bytes(end.join(lines).encode(encoding))
-    command = Command([sys.executable, "{template}", str(path)], SPACE, [str(path)])
+    command = Command([sys.executable, "{template}", f"--in={path}"], SPACE, [str(path)])
     command.write_inputs(POINT, 7, 0, str(tmp_path))
     _, first, second = command.call(POINT, 7, 0, str(tmp_path)).arguments
-    assert first == second == str(tmp_path / "in.cfg")
+    assert first == second.removeprefix("--in=") == str(tmp_path / "in.cfg")
     assert Path(first).read_bytes() == end.join(["° {", "x = 0.5", "id = 7", "}"]).encode(encoding)
 
 

@@ -104,6 +104,16 @@ def test_a_plateau_takes_steps_and_objectives_share_them():
     ]
 
 
+@pytest.mark.parametrize("size", [1, 7, 1000])
+def test_a_plateau_of_finished_bars_takes_steps_and_a_bar_around_another_does_not(size):
+    def steps(text):
+        pieces = [text[i : i + size] for i in range(0, len(text), size)]
+        return [step for step, _ in read(*pieces, curve=["val_loss"])]
+
+    assert steps("Epoch\n\r1/9 - loss: 1\r9/9 - loss: 1 - val_loss: 2.3\n" * 3) == [1, 2, 3]
+    assert steps("\r1/9 val_loss=2.3\n\rinner 1/2\x1b[A\r   \ra note\n" * 3) == [1]
+
+
 def test_the_streams_do_not_cut_into_each_other():
     reader = Output(Finder(["loss"]))
     for stream, data in (0, b"loss=0.3"), (1, b"99 warnings\n"), (0, b"1\n7\n\n"), (1, b"bye\n"):
