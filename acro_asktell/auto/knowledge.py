@@ -28,7 +28,7 @@ class Library:
         """The model of this study as it was before a parameter was added."""
         if self._former is None or self._former[0] != results.ids.tobytes():
             kept = results.take(representatives(results.losses))
-            model = SourceModel(self._context.space, Source(kept.points, kept.losses))
+            model = SourceModel(self._context.space, Source(kept.points, kept.losses, kept.costs))
             self._former = results.ids.tobytes(), model
         return self._former[1]
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from acro_asktell.campaign.campaign import Campaign
+from acro_asktell.campaign.record import read_cost
 from acro_asktell.campaign.variants import catalysed
 from acro_asktell.observations.objectives import Objectives
 from acro_asktell.observations.source import Source, representatives
@@ -20,7 +21,7 @@ from acro_asktell.space import Array, Space
 MAX_RELATED = 50
 REACH = 0.5  # a value further outside its range than this share of it says nothing of the inside
 
-Results = tuple[Callable[[int], Any], Array]  # a row's params, and the losses of all rows
+Results = tuple[Callable[[int], Any], Array, Array]  # a row's params; all rows' losses and costs
 
 
 def read_related(
@@ -55,14 +56,15 @@ def _of_pairs(pairs: Any, objectives: Objectives) -> Results:
             "with t.values for several objectives, and -t.value if its direction is the opposite"
         )
     if not isinstance(pairs, Sequence) or not all(
-        isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs
+        isinstance(pair, tuple | list) and len(pair) in (2, 3) for pair in pairs
     ):
         raise TypeError(
             "expected an ACRO, an Outcome, a checkpoint's path or a list of (params, value) pairs; "
             f"got {reprlib.repr(pairs)}"
         )
-    losses = [objectives.losses(objectives.read(value, partial=True)) for _, value in pairs]
-    return lambda row: pairs[row][0], np.reshape(losses, (-1, objectives.count))
+    losses = [objectives.losses(objectives.read(pair[1], partial=True)) for pair in pairs]
+    costs = [math.nan if len(p) < 3 or p[2] is None else read_cost(p[2]) for p in pairs]
+    return lambda row: pairs[row][0], np.reshape(losses, (-1, objectives.count)), np.array(costs)
 
 
 def _of_campaign(campaign: Campaign, objectives: Objectives) -> Results:
@@ -73,10 +75,11 @@ def _of_campaign(campaign: Campaign, objectives: Objectives) -> Results:
         points = [point for point, _ in entries]
         losses = np.reshape([theirs.losses(told.values) for _, told in entries], (-1, theirs.count))
         stopped = np.array([told.basis == "stopped" for _, told in entries], bool)
+        costs = np.array([told.cost for _, told in entries])
     else:
         told = catalysed(campaign.reactor, campaign.options, "related").remembered
         points = [campaign.proposed(0, structure) for structure in told.points]
-        losses, stopped = told.losses.copy(), told.stopped
+        losses, stopped, costs = told.losses.copy(), told.stopped, told.costs
     if not stopped.all():  # a report is no result; it was worse than the typical one
         losses[stopped] = np.fmax.reduce(losses[~stopped])
     by_name = bool(set(theirs.names) & set(objectives.names))
@@ -84,11 +87,11 @@ def _of_campaign(campaign: Campaign, objectives: Objectives) -> Results:
     for i, name in enumerate(objectives.names):
         if name in theirs.names if by_name else i < theirs.count:
             matched[:, i] = losses[:, theirs.names.index(name) if by_name else i]
-    return lambda row: space.params(points[row].values()), matched
+    return lambda row: space.params(points[row].values()), matched, np.where(stopped, np.nan, costs)
 
 
 def _digest(results: Results, space: Space) -> Source:
-    params_of, losses = results
+    params_of, losses, costs = results
     rows = np.flatnonzero(~np.isnan(losses).all(1))
     if not len(rows):
         raise ValueError("it has no result with a value; leave it out")
@@ -103,9 +106,8 @@ def _digest(results: Results, space: Space) -> Source:
     # Keep what lies near the space. If little does, its far results still show a direction.
     near = ~((points < space.lower - REACH) | (points > space.upper + REACH)).any(1)
     near = near if near.mean() > 0.1 else np.ones(len(points), bool)
-    return Source(
-        np.clip(points, space.lower - REACH, space.upper + REACH)[near], losses[rows][near]
-    )
+    points = np.clip(points, space.lower - REACH, space.upper + REACH)
+    return Source(points[near], losses[rows][near], costs[rows][near])
 
 
 def _structure(space: Space, params: Mapping[str, Any]) -> list[float]:

@@ -13,11 +13,12 @@ from acro_asktell.storage.records import stored
 BEST, SAMPLED = 40, 60  # results: the best ones, and an even sample of the others
 
 
-@stored("points losses")
+@stored("points losses costs")
 @dataclass(frozen=True)
 class Source:
     points: Array  # structures in this study's space; NaN for a parameter that it lacked
     losses: Array  # a column for each of this study's objectives; NaN where it had none
+    costs: Array  # NaN where unknown
 
 
 def representatives(losses: Array, best: int = BEST, sampled: int = SAMPLED) -> NDArray[np.intp]:

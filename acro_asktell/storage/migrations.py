@@ -50,9 +50,11 @@ def _to_version_3(state: State) -> State:
     records = np.full((len(history["rows"]), 3), np.nan)
     metrics = {"ids": np.empty(0, np.int64), "lines": ""}
     observations = [[*told, np.nan, None, None, np.nan] for told in front["observations"]]
+    related = [{**s, "costs": s["losses"][:, 0] * np.nan} for s in state["options"]["related"]]
+    options = {"related": related, "cost_budget": None, "warmup_steps": 0.0}
     return {
         **state,
-        "options": {**state["options"], "cost_budget": None, "warmup_steps": 0.0},
+        "options": state["options"] | options,
         "reactor": auto_3(state["reactor"]) if auto else state["reactor"],
         "history": {
             **history,
