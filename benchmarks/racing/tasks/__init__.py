@@ -1,4 +1,4 @@
-"""The tasks of the races. All data comes with scikit-learn, or is generated.
+"""The tasks of the races. All data comes with a package, or is generated.
 
 A task is named "kind/detail". Its `define(trial)` draws a point from an Optuna trial, and calling
 it on that point gives the loss. One with several objectives has their `count`, one with noise has
@@ -8,10 +8,12 @@ the true `mean(point)`, and one with a learning curve yields a loss for each ste
 from .curves import Training
 from .functions import Bbob, Tradeoff
 from .models import Live, Resampled, Sized
+from .public import Public
 
 EXACT = {
     "bbob": Bbob,
     "live": Live,
+    "public": Public,
     "sized": Sized,
     "tradeoff": Tradeoff,
     "training": Training,
