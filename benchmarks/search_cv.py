@@ -1,4 +1,4 @@
-"""Race `ACROSearchCV` against other searches for scikit-learn, on the tasks of "one model".
+"""Race `ACROSearchCV` against other searches for scikit-learn, with one model on each public table.
 
 Runs are appended to a file, and none that it holds is run again.
 """
@@ -7,7 +7,6 @@ import argparse
 import json
 import time
 import warnings
-import zlib
 from collections import defaultdict
 from pathlib import Path
 from typing import ClassVar
@@ -15,9 +14,11 @@ from typing import ClassVar
 import numpy as np
 import optuna
 from optuna.distributions import CategoricalDistribution, IntDistribution
-from racing.report import win_rate
-from racing.suites import MODELS
-from racing.tasks.models import Live
+from racing import tasks
+from racing.declared import point, read_space
+from racing.measures import win_rate
+from racing.runs import seed_of
+from racing.suites import EACH_TABLE
 from scipy import stats
 from sklearn.base import BaseEstimator
 from sklearn.model_selection import RandomizedSearchCV
@@ -32,7 +33,7 @@ ROWS, COMMON = np.zeros((2, 1)), {"cv": [([0], [1])], "refit": False}
 
 
 class Task(BaseEstimator):
-    """A task as an estimator. It ignores the parameters that a choice leaves unused."""
+    """A task as an estimator."""
 
     seconds: ClassVar[list[float]] = []
 
@@ -44,23 +45,15 @@ class Task(BaseEstimator):
         return self
 
     def fit(self, X, y=None):
-        began, live = time.process_time(), Live(self.name.removeprefix("live/"))
+        began, task = time.process_time(), tasks.load(self.name)
         try:
-            self.loss_ = live(live.define(optuna.trial.FixedTrial(self.params)))
+            self.loss_ = task(point(task, self.params))
         finally:
             self.seconds.append(time.process_time() - began)
         return self
 
     def score(self, X, y=None):
         return -self.loss_
-
-
-def distributions(task):
-    study, found = optuna.create_study(sampler=optuna.samplers.RandomSampler(0)), {}
-    for _ in range(30):
-        Live(task.removeprefix("live/")).define(trial := study.ask())
-        found |= trial.distributions
-    return found
 
 
 class LogInt:
@@ -111,17 +104,17 @@ def bayes(task, space, seed):
     return BayesSearchCV(task, space, n_iter=N_ITER, random_state=seed, **COMMON)
 
 
-ENTRANTS = {  # with the runs on each task
-    "ACROSearchCV": (acro, 8),
-    "RandomizedSearchCV": (randomized, 8),
-    "OptunaSearchCV": (tpe, 8),
-    "BayesSearchCV": (bayes, 1),
+ENTRANTS = {  # with how many runs it makes, going round the tasks
+    "ACROSearchCV": (acro, 2 * len(EACH_TABLE)),
+    "RandomizedSearchCV": (randomized, len(EACH_TABLE)),
+    "OptunaSearchCV": (tpe, len(EACH_TABLE)),
+    "BayesSearchCV": (bayes, 8),
 }
 
 
 def run(entrant, task, repeat):
-    seed = zlib.crc32(f"{task} {repeat}".encode()) >> 1  # tasks that share a space share no seed
-    search = ENTRANTS[entrant][0](Task(task), distributions(task), seed)
+    space, _ = read_space(tasks.load(task))
+    search = ENTRANTS[entrant][0](Task(task), space, seed_of(task, repeat))
     Task.seconds.clear()
     began = time.process_time()
     search.fit(ROWS)
@@ -139,14 +132,13 @@ def report(runs):
     for entrant in filter(own.get, ENTRANTS):
         rate = entrant != "ACROSearchCV" and win_rate(losses["ACROSearchCV"], losses[entrant])
         cell = f"{rate[0]:.2f}±{(rate[2] - rate[1]) / 2:.2f}" if rate else ""
-        count = len(own[entrant]) / len(losses[entrant])
-        print(f"| `{entrant}` | {cell} | {count:.2g} | {np.mean(own[entrant]):.2g} |")
+        print(f"| `{entrant}` | {cell} | {len(own[entrant])} | {np.median(own[entrant]):.2g} |")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("entrants", nargs="*", default=list(ENTRANTS), help=", ".join(ENTRANTS))
-    parser.add_argument("--runs", type=int, help="on each task")
+    parser.add_argument("--runs", type=int, help="of each entrant, going round the tasks")
     parser.add_argument("--out", type=Path, default=Path("results/search_cv.jsonl"))
     args = parser.parse_args()
     warnings.simplefilter("ignore")
@@ -155,12 +147,12 @@ if __name__ == "__main__":
     args.out.touch()
     runs = [json.loads(line) for line in args.out.read_text().splitlines()]
     for entrant in args.entrants:
-        for repeat in range(args.runs or ENTRANTS[entrant][1]):
-            for task in MODELS:
-                key = {"entrant": entrant, "task": task, "repeat": repeat}
-                if not any(key.items() <= r.items() for r in runs):
-                    with threadpool_limits(1):
-                        runs.append(key | run(**key))
-                    with args.out.open("a") as file:
-                        print(json.dumps(runs[-1]), file=file)
+        for number in range(args.runs or ENTRANTS[entrant][1]):
+            repeat, index = divmod(number, len(EACH_TABLE))
+            key = {"entrant": entrant, "task": EACH_TABLE[index], "repeat": repeat}
+            if not any(key.items() <= r.items() for r in runs):
+                with threadpool_limits(1):
+                    runs.append(key | run(**key))
+                with args.out.open("a") as file:
+                    print(json.dumps(runs[-1]), file=file)
     report(runs)

@@ -1,5 +1,7 @@
 """Tasks define their space by running. For those who need it declared, it is read off samples."""
 
+from functools import cache
+
 import optuna
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
@@ -10,9 +12,14 @@ SAMPLES = 1000
 
 def read_space(task):
     """Each parameter's distribution, and for a conditional one its (parent, values)."""
+    return _read(task.define)
+
+
+@cache
+def _read(define):
     study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=0))
     for _ in range(SAMPLES):
-        task.define(study.ask())
+        define(study.ask())
     trials = study.get_trials(deepcopy=False)
     kinds = {name: kind for trial in trials for name, kind in trial.distributions.items()}
     points = [trial.params for trial in trials]
@@ -57,3 +64,42 @@ def for_smac(task, seed):
     for child, (parent, values) in conditions.items():
         space.add(ConfigSpace.InCondition(space[child], space[parent], values))
     return space
+
+
+def for_flaml(task):
+    from flaml import tune
+
+    def parameter(kind):
+        if isinstance(kind, CategoricalDistribution):
+            return tune.choice(list(kind.choices))
+        if isinstance(kind, IntDistribution):  # FLAML leaves the upper end out
+            return (tune.lograndint if kind.log else tune.randint)(kind.low, kind.high + 1)
+        return (tune.loguniform if kind.log else tune.uniform)(kind.low, kind.high)
+
+    return {name: parameter(kind) for name, kind in read_space(task)[0].items()}
+
+
+def for_hebo(task):
+    from hebo.design_space.design_space import DesignSpace
+
+    def parameter(kind):
+        if isinstance(kind, CategoricalDistribution):
+            return {"type": "cat", "categories": list(kind.choices)}
+        linear, log = ("int", "pow_int") if isinstance(kind, IntDistribution) else ("num", "pow")
+        return {"type": log if kind.log else linear, "lb": kind.low, "ub": kind.high}
+
+    kinds = read_space(task)[0]
+    return DesignSpace().parse([{"name": name, **parameter(kinds[name])} for name in kinds])
+
+
+def point(task, params):
+    """The task's point for a peer's values, which rounding may have put just outside a range."""
+
+    def inside(value, kind):
+        if isinstance(kind, CategoricalDistribution):
+            return kind.choices[kind.choices.index(value)]
+        return type(kind.low)(min(max(value, kind.low), kind.high))
+
+    kinds = read_space(task)[0]
+    values = {name: inside(params[name], kinds[name]) for name in kinds if name in params}
+    return task.define(optuna.trial.FixedTrial(values))

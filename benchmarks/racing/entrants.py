@@ -3,6 +3,7 @@
 import tempfile
 from collections import deque
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +11,12 @@ import optuna
 
 import acro_optuna
 from acro_asktell import ACRO
-from acro_asktell.auto.constants import Constants
 
 from . import declared
 from .tasks.curves import STEPS
 from .tasks.functions import BBOB_EDGE
 
-# Ablations of `auto`: without its models, and with one molecule and one model for everything.
-NO_CATALYST = {"constants": Constants(catalyst=False)}
-ONE_MOLECULE = {"constants": Constants(families=False, scout_share=0.0, collision_rate=0.0)}
+PATIENCE = 1000  # empty suggestions in a row, after which FLAML has given up
 PREDICT_EVERY = 5  # trials, from the tenth on
 
 
@@ -37,11 +35,17 @@ def study(sampler, run, seed, open_trials=1, enqueued=(), **options):
     search, waiting = _new_study(sampler, run, seed, **options), deque()
     for params in enqueued:
         search.enqueue_trial(params)
-    while len(run.observed) < run.budget:
+    while not run.finished:
         trial = search.ask()
         waiting.append((trial, run(run.task.define(trial))))
         if len(waiting) == open_trials:
             search.tell(*waiting.popleft())
+
+
+def costed(run, seed, **options):
+    """Our sampler, told the time that it has and what each trial took, but not what is cheap."""
+    timing = {"cost_budget": run.allowance, "cost_func": lambda trial: run.costs[trial.number]}
+    study("ACROSampler", run, seed, **timing, **options)
 
 
 def warm(run, seed, misleading=False):
@@ -67,16 +71,53 @@ def smac(run, seed):
     """SMAC3's facade for tuning, a random forest. It is told the budget and the conditions."""
     import smac
 
-    def objective(config, seed=0):
-        params = {name: np.asarray(value).item() for name, value in config.items()}
-        return run(run.task.define(optuna.trial.FixedTrial(params)))
-
     with run.off_the_clock():
         space = declared.for_smac(run.task, seed)
     with tempfile.TemporaryDirectory() as folder:
         options = {"n_trials": run.budget, "seed": seed, "output_directory": Path(folder)}
         scenario = smac.Scenario(space, deterministic=True, **options)
-        smac.HyperparameterOptimizationFacade(scenario, objective, logging_level=False).optimize()
+        search = smac.HyperparameterOptimizationFacade(scenario, None, logging_level=False)
+        while not run.finished:
+            asked = search.ask()
+            loss = run(declared.point(run.task, dict(asked.config)))
+            search.tell(asked, smac.runhistory.TrialValue(loss), save=False)
+
+
+def flaml(searcher, run, seed):
+    """Given the cheapest settings, as its manual asks, and each trial's cost."""
+    import flaml
+
+    with run.off_the_clock():
+        space = declared.for_flaml(run.task)
+    hints = {"low_cost_partial_config": run.task.cheap, "cost_attr": "cost"}
+    if not run.budget:
+        hints["cost_budget"] = run.allowance
+    search = getattr(flaml, searcher)(metric="loss", mode="min", space=space, seed=seed, **hints)
+    idle = 0
+    for name in map(str, count()):
+        if (params := search.suggest(name)) is None:  # a local search has ended, or met a repeat
+            if (idle := idle + 1) > PATIENCE:
+                return
+            continue
+        loss, idle = run(declared.point(run.task, params)), 0
+        told = {f"config/{key}": value for key, value in params.items()}
+        told |= {"config": params, "loss": loss, "cost": run.costs[-1]}
+        search.on_trial_complete(name, told)
+
+
+def hebo(run, seed):
+    import torch
+    from hebo.optimizers.hebo import HEBO
+
+    np.random.seed(seed)  # noqa: NPY002, it draws from the global generators
+    torch.manual_seed(seed)
+    with run.off_the_clock():
+        space = declared.for_hebo(run.task)
+    search = HEBO(space, scramble_seed=seed)
+    while not run.finished:
+        asked = search.suggest()
+        loss = run(declared.point(run.task, asked.to_dict("records")[0]))
+        search.observe(asked, np.array([[loss]]))
 
 
 def answering(run, seed, noisy=True):
@@ -84,16 +125,16 @@ def answering(run, seed, noisy=True):
     with run.off_the_clock():
         space = declared.for_acro(run.task)
     optimizer, ids = ACRO(space, seed=seed, noisy=noisy), []
-    for count in range(1, run.budget + 1):
+    for number in range(1, run.budget + 1):
         candidate = optimizer.ask()
         ids.append(candidate.id)
         loss = run(run.task.define(optuna.trial.FixedTrial(candidate.params)))
-        if count >= 10 and count % PREDICT_EVERY == 0:
+        if number >= 10 and number % PREDICT_EVERY == 0:
             with run.off_the_clock():
                 expected = optimizer.predict(candidate.params)
             run.covered["predict"].append(bool(expected.low <= loss <= expected.high))
         optimizer.tell(candidate, loss)
-        if noisy and count in run.checkpoints:
+        if noisy and number in run.checkpoints:
             with run.off_the_clock():
                 choice = optimizer.recommend()
             run.recommend(ids.index(choice.id), choice.low, choice.high)
@@ -121,15 +162,18 @@ TUNERS = {
     "TPE": partial(study, "TPESampler"),
     "GP": partial(study, "GPSampler"),
     "SMAC3": smac,
+    "HEBO": hebo,
+    "BlendSearch": partial(flaml, "BlendSearch"),
+    "CFO": partial(flaml, "CFO"),
     "CMA-ES": partial(study, "CmaEsSampler", warn_independent_sampling=False),
     "NSGA-II": partial(study, "NSGAIISampler"),
     "random": partial(study, "RandomSampler"),
     "ACRO/BP": partial(study, "ACROSampler", variant="ACRO/BP"),
-    "no catalyst": partial(study, "ACROSampler", settings=NO_CATALYST),
-    "one molecule": partial(study, "ACROSampler", settings=ONE_MOLECULE),
 }
+NEEDS = {"GP": "torch", "HEBO": "hebo"}  # which the `bench` extra leaves out
+TIMED = {**TUNERS, "auto": costed}
 EIGHT_OPEN = {name: partial(entrant, open_trials=8) for name, entrant in TUNERS.items()}
-NOISY = {**TUNERS, "auto": answering, "not told of noise": TUNERS["auto"]}
+NOISY = {**TUNERS, "auto": answering}
 EXACT = {"auto": partial(answering, noisy=False)}
 RELATED = {
     **TUNERS,

@@ -2,24 +2,37 @@
 
 from typing import NamedTuple
 
-from .entrants import DIRECT, EIGHT_OPEN, EXACT, NOISY, PRUNED, RELATED, TUNERS
-from .runs import CurveRun, FrontRun, NoisyRun, RelatedRun, Run
+from .entrants import DIRECT, EIGHT_OPEN, EXACT, NOISY, PRUNED, RELATED, TIMED, TUNERS
+from .runs import ClockRun, CurveRun, FrontRun, NoisyRun, PricedRun, RelatedRun, Run, TimedRun
+from .tasks.tables import TABLES
+
+SLOW = {"GP": 50, "SMAC3": 50, "HEBO": 25}  # peers that take far longer than we, and their trials
 
 
 class Suite(NamedTuple):
     tasks: list[str]
     checkpoints: tuple[int, ...]  # the last is the budget
-    seeds: dict[str, int]  # by entrant; slow ones get fewer
+    seeds: dict[str, float]  # runs on each task, by entrant; 0.5 is one on the first half
     entrants: dict = TUNERS
     run: type = Run
     # `auto` is set against every other entrant. These are further pairs: ours, and the rival.
     also: tuple[tuple[str, str], ...] = ()
+    # Entrants that are not run here, but scored by time: their suite, and their name in it.
+    borrowed: tuple[tuple[str, str, str], ...] = ()
 
     @property
     def moments(self):
         """When a run is scored: at the checkpoints, and at each twentieth of the budget."""
         step = max(self.checkpoints[-1] // 20, 1)
         return sorted({*self.checkpoints, *range(step, self.checkpoints[-1], step)})
+
+    def moments_of(self, entrant):
+        return [n for n in self.moments if n <= SLOW.get(entrant, n)]
+
+    def jobs(self, entrant, seeds=None):
+        """Each run's task and repeat."""
+        count = round(len(self.tasks) * (self.seeds[entrant] if seeds is None else seeds))
+        return [(self.tasks[k % len(self.tasks)], k // len(self.tasks)) for k in range(count)]
 
 
 def named(prefix, names):
@@ -35,17 +48,15 @@ def after(prefix, names):
     return " < ".join(named(prefix, names))
 
 
-FLAT = named(  # without conditions
-    "live",
-    "tree/friedman2.0 tree/friedman3.0 svm/friedman1.0 svm/friedman2.1 boosting/clusters.0 "
-    "boosting/moons.0",
-)
-MODELS = [
-    *FLAT,
-    *named("live/kernel_ridge", "friedman1.1 friedman3.0"),
-    *named("live/network", "friedman1.0 friedman3.1"),
-    *named("live/neighbours", "digits.2"),
+KINDS = ("boosting", "forest", "kernel", "network")
+# Every kind on every data set. Each quarter of the list has all data sets, and all kinds in turn.
+PUBLIC = [
+    f"public/{KINDS[(row + turn) % len(KINDS)]}/{table}"
+    for turn in range(len(KINDS))
+    for row, table in enumerate(TABLES)
 ]
+EACH_TABLE = PUBLIC[: len(TABLES)]
+LARGE = [f"public/large/{table}" for table in TABLES]
 FAMILIES = [
     *named("live/families", "digits.0 moons.1 shells.3 clusters.0"),
     *named("live/nested", "digits.1 moons.0 shells.1 clusters.1"),
@@ -55,7 +66,6 @@ OBJECTIVES = [
     *named("sized", "boosting/clusters.1"),
     *named("tradeoff", "zdt1.5.2 zdt2.5.2 dtlz7.5.3"),
 ]
-TRADEOFFS = named("tradeoff", "zdt1.12.2 zdt2.12.2 zdt4.6.2 dtlz4.10.3 dtlz7.10.3")
 NETWORKS = named("training/network", "clusters.1 shells.0 friedman2.0")
 TREES = named("training/trees", "friedman1.0 clusters.0 friedman3.0")
 NEW_ROWS = [
@@ -75,51 +85,50 @@ RESAMPLED = [
     *named("resampled/svm", "friedman1.1 friedman2.1 friedman3.0"),
 ]
 FEW = (25, 50, 100)
-SLOW = {"GP": 2, "SMAC3": 2}
+PERCENTS = (10, 25, 50, 100)
 
 
 def pruned(tasks):
     also = (("auto, median", "TPE, median"),)
-    return Suite(tasks, (10, 20, 30), dict.fromkeys(PRUNED, 12), PRUNED, CurveRun, also)
+    return Suite(tasks, (10, 20, 30), dict.fromkeys(PRUNED, 4), PRUNED, CurveRun, also)
 
 
 def related(tasks):
-    seeds = dict.fromkeys(["auto", "auto, misled", "TPE", "TPE, bests first", "cold start"], 10)
+    seeds = dict.fromkeys(["auto", "auto, misled", "TPE", "TPE, bests first", "cold start"], 4)
     also = (("auto, misled", "cold start"),)
-    return Suite(tasks, (10, 25, 100), seeds, RELATED, RelatedRun, also)
+    return Suite(tasks, (10, 25, 50), seeds, RELATED, RelatedRun, also)
 
 
 def each(seeds, names):
     return dict.fromkeys(names.split(";"), seeds)
 
 
+BLIND = [(name, "equal trials", name) for name in ("TPE", *SLOW, "random")]
 SUITES = {
-    "one model": Suite(
-        MODELS,
+    "equal trials": Suite(
+        PUBLIC,
         FEW,
-        {
-            **each(10, "auto;TPE"),
-            **SLOW,
-            **each(4, "CMA-ES;random;ACRO/BP;no catalyst;one molecule"),
-        },
+        {"auto": 2, "TPE": 3, "GP": 1 / 8, "SMAC3": 1 / 8, "HEBO": 1 / 18}
+        | {"BlendSearch": 0.5, "random": 2},
+        run=PricedRun,
     ),
-    "8 workers": Suite(MODELS, FEW, each(4, "auto;TPE"), EIGHT_OPEN),
-    "model families": Suite(
-        FAMILIES, FEW, {**each(12, "auto;TPE"), **SLOW, "GP": 1, **each(12, "random;one molecule")}
+    "equal time": Suite(
+        PUBLIC,
+        PERCENTS,
+        {"auto": 2, "BlendSearch": 2, "CFO": 1},
+        TIMED,
+        TimedRun,
+        borrowed=(*BLIND, ("no cost budget", "equal trials", "auto")),
     ),
-    "several objectives": Suite(
-        OBJECTIVES, FEW, {**each(6, "auto;TPE;NSGA-II;random"), "GP": 1}, run=FrontRun
-    ),
-    "pruned networks": pruned(NETWORKS),
-    "pruned trees": pruned(TREES),
-    "retuning, new rows": related(NEW_ROWS),
-    "retuning, other data": related(OTHER_DATA),
-    "noise": Suite(RESAMPLED, FEW, each(10, "auto;TPE;random;not told of noise"), NOISY, NoisyRun),
-    "no noise": Suite(FLAT, (100,), {"auto": 3}, EXACT),
-    "long study": Suite(MODELS, (600,), each(3, "auto;TPE")),
-    "ZDT and DTLZ": Suite(TRADEOFFS, (1000,), each(3, "auto;NSGA-II"), run=FrontRun),
-    "BBOB 10-D, Optuna": Suite(bbob(10), FEW, {**each(4, "auto;TPE;CMA-ES"), "GP": 1}),
-    "BBOB 10-D": Suite(bbob(10), (1000,), {**each(6, "auto;IPOP-CMA-ES"), "lq-CMA-ES": 2}, DIRECT),
-    "BBOB 40-D": Suite(bbob(40), (4000,), each(3, "auto;IPOP-CMA-ES"), DIRECT),
-    "BBOB 10-D, long": Suite(bbob(10), (10_000,), each(3, "auto;IPOP-CMA-ES"), DIRECT),
+    "the clock": Suite(LARGE, PERCENTS, each(1, "auto;TPE;BlendSearch;random"), TIMED, ClockRun),
+    "8 workers": Suite(EACH_TABLE, (25, 50), each(1, "auto;TPE"), EIGHT_OPEN),
+    "model families": Suite(FAMILIES, FEW, {**each(4, "auto;TPE;random"), "SMAC3": 1}),
+    "several objectives": Suite(OBJECTIVES, FEW, each(3, "auto;TPE;NSGA-II;random"), run=FrontRun),
+    "pruning": pruned(NETWORKS + TREES),
+    "retuning": related(NEW_ROWS + OTHER_DATA),
+    "noise": Suite(RESAMPLED, FEW, each(4, "auto;TPE;random"), NOISY, NoisyRun),
+    "no noise": Suite(EACH_TABLE[:12], (100,), {"auto": 1}, EXACT),
+    "BBOB 10-D, Optuna": Suite(bbob(10), FEW, each(2, "auto;TPE;CMA-ES")),
+    "BBOB 10-D": Suite(bbob(10), (1000,), each(1, "auto;IPOP-CMA-ES;lq-CMA-ES"), DIRECT),
+    "BBOB 40-D": Suite(bbob(40), (4000,), each(1, "auto;IPOP-CMA-ES"), DIRECT),
 }

@@ -33,39 +33,6 @@ def _kernel_ridge(trial):
     return KernelRidge(trial.suggest_float("alpha", 1e-6, 1e2, log=True), kernel=kernel, **options)
 
 
-def _neighbours(trial):
-    from sklearn.decomposition import PCA
-    from sklearn.kernel_approximation import RBFSampler
-    from sklearn.neighbors import KNeighborsClassifier
-    from sklearn.pipeline import make_pipeline
-
-    if trial.suggest_categorical("projection", ["pca", "fourier"]) == "pca":
-        whiten = trial.suggest_categorical("whiten", [False, True])
-        projection = PCA(trial.suggest_int("components", 2, 50), whiten=whiten, random_state=0)
-    else:
-        gamma = trial.suggest_float("gamma", 1e-5, 1, log=True)
-        width = trial.suggest_int("width", 8, 256, log=True)
-        projection = RBFSampler(gamma=gamma, n_components=width, random_state=0)
-    count = trial.suggest_int("neighbours", 1, 60, log=True)
-    weights = trial.suggest_categorical("weights", ["uniform", "distance"])
-    return make_pipeline(projection, KNeighborsClassifier(count, weights=weights))
-
-
-def _network(trial):
-    from sklearn.neural_network import MLPRegressor
-
-    layers = range(trial.suggest_int("layers", 1, 3))
-    return MLPRegressor(
-        hidden_layer_sizes=[trial.suggest_int(f"units_{i}", 4, 64, log=True) for i in layers],
-        activation=trial.suggest_categorical("activation", ["relu", "tanh"]),
-        alpha=trial.suggest_float("alpha", 1e-5, 1e2, log=True),
-        learning_rate_init=trial.suggest_float("rate", 1e-4, 1, log=True),
-        batch_size=trial.suggest_int("batch", 24, 200, log=True),
-        max_iter=15,
-        random_state=0,
-    )
-
-
 def _boosting(trial):
     from sklearn.ensemble import GradientBoostingClassifier
 
@@ -97,9 +64,7 @@ def _svm(trial):
 MODELS = {  # with scikit-learn's name of the score
     "tree": (_tree, "neg_mean_squared_error"),
     "kernel_ridge": (_kernel_ridge, "neg_mean_squared_error"),
-    "network": (_network, "neg_mean_squared_error"),
     "svm": (_svm, "neg_mean_squared_error"),
-    "neighbours": (_neighbours, "accuracy"),
     "boosting": (_boosting, "neg_log_loss"),
     "families": (families.flat, "accuracy"),
     "nested": (families.nested, "accuracy"),
