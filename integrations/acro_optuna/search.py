@@ -66,11 +66,12 @@ class Search:
             )
 
         costs = None if options.cost_budget is None else Costs(study, options.cost_func)
+        auto, instances = options.variant == "auto", reports_instances(study.pruner)
         self.tracker = Tracker(
-            build, objectives, rules=rules, instances=reports_instances(study.pruner), costs=costs
+            build, objectives, rules=rules, instances=instances, costs=costs, guessing=auto
         )
         self.proposer = Proposer(
-            self.tracker, seed, Openings(options.related), rules, options.noisy
+            self.tracker, seed, Openings(options.related), rules, noisy=options.noisy, holding=auto
         )
 
     def check_related(self) -> None:

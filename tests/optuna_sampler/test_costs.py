@@ -6,12 +6,14 @@ import sqlite3
 from contextlib import closing
 from datetime import timedelta
 
+import numpy as np
 import optuna
 import pytest
 from optuna.distributions import FloatDistribution
 from optuna.trial import TrialState, create_trial
 
 from acro_asktell import ACRO
+from acro_asktell.optimizer import campaign_of
 from acro_optuna import ACROSampler
 from acro_optuna.observations import learner
 from acro_optuna.trials.costs import Costs
@@ -151,8 +153,10 @@ def test_related_studies_keep_the_costs_of_their_whole_trials():
     study.optimize(mixed, n_trials=2)
     optimizer.tell(optimizer.ask(), 1.0, cost=7.0)
     sampler = ACROSampler(related=[study, optimizer], cost_budget=9, cost_func=seconds)
-    digests = pickle.loads(pickle.dumps(sampler))._options.related
-    assert [digest.costs for digest in digests] == [[1, None], [7]]
+    later = optuna.create_study(sampler=pickle.loads(pickle.dumps(sampler)))
+    later.optimize(mixed, n_trials=1)
+    sources = campaign_of(optimizer_of(later)).options.related
+    np.testing.assert_equal([source.costs for source in sources], [[1, math.nan], [7]])
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 from acro_asktell import ACRO, VARIANTS, Categorical, Float, Int, minimize
-from acro_asktell.auto.reactor import CatalysedReactor
 
 SPACE = {
     "rate": Float(1e-5, 1, log=True, start=1e-3),
@@ -75,11 +74,7 @@ def test_a_start_that_comes_with_a_changed_space_is_tried_once():
     assert [opt.ask().params["heat"] == 37 for _ in range(2)] == [True, False]
 
 
-def test_the_search_knows_the_guesses_from_before_the_first_result(monkeypatch):
-    heard, propose = [], CatalysedReactor.propose
-    monkeypatch.setattr(
-        CatalysedReactor, "propose", lambda *args: heard.append(args[2].guesses) or propose(*args)
-    )
+def test_the_search_knows_the_guesses_from_before_the_first_result(requests):
     opt = ACRO({"x": Float(0, 10, start=5), "y": Float(0, 10)}, seed=0)
     opt.enqueue({"x": 1, "y": 2})
     opt.tell(opt.ask(), 1.0)
@@ -89,4 +84,4 @@ def test_the_search_knows_the_guesses_from_before_the_first_result(monkeypatch):
     opt = pickle.loads(pickle.dumps(opt))
     for _ in range(3):
         opt.ask()
-    np.testing.assert_allclose(heard[-1], [[0.05, 0.2], [0.25, np.nan]])
+    np.testing.assert_allclose(requests[-1].guesses, [[0.05, 0.2], [0.25, np.nan]])

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 from optuna.trial import FrozenTrial, TrialState
 
@@ -46,6 +48,14 @@ class Learner:
         self._running: dict[int, RunningTrial] = {}
         self._open: dict[int, OpenTrial] = {}
 
+    def lean_to(self, guesses: Sequence[Mapping[str, Any]]) -> None:
+        """Before any result, tell the optimizer of first guesses, which Optuna itself tries."""
+        for i, guess in enumerate(guesses):
+            if point := self.space.to_optimizer(self.space.inside(guess)):
+                with suppress(ValueError):  # it breaks a rule, or another value is pinned
+                    self.optimizer.enqueue(point)
+                    self.optimizer.abandon(self.optimizer.ask(id=3 * SPARE_IDS + i))
+
     def catch_up(
         self, finished: Sequence[FinishedTrial], running: Mapping[int, RunningTrial]
     ) -> None:
@@ -61,12 +71,26 @@ class Learner:
                 self._watch(number, current)
         self._read, self._running = len(finished), dict(running)
 
-    def ask(self, number: int) -> tuple[Params, Ticket]:
-        self._release(number)
-        candidate = self.optimizer.ask(id=number)
-        params = self.space.from_optimizer(candidate.params)
-        opened = self._open[number] = OpenTrial(candidate, params, candidate.ticket)
+    def ask(self, number: int, fixed: Params) -> tuple[Params, Ticket]:
+        """In Optuna a fixed value counts only if the trial comes to its parameter.
+
+        The optimizer would see to it that it does, so it first chooses the branch without it.
+        """
+        settled = {n: code for n, code in fixed.items() if self.space.is_settled(n, fixed)}
+        opened = self._ask(number, settled)
+        if reached := {n: fixed[n] for n in fixed.keys() & opened.params.keys() - settled.keys()}:
+            opened = self._ask(number, settled | reached)
         return opened.params, opened.ticket
+
+    def _ask(self, number: int, fixed: Params) -> OpenTrial:
+        self._release(number)
+        try:
+            candidate = self.optimizer.ask(id=number, fixed=self.space.to_optimizer(fixed))
+        except ValueError:  # no point with these values obeys the rules; the trial will find that
+            candidate = self.optimizer.ask(id=number)
+        params = self.space.from_optimizer(candidate.params)
+        self._open[number] = OpenTrial(candidate, params, candidate.ticket)
+        return self._open[number]
 
     def refuse(self, number: int) -> None:
         """Count a trial's candidate as a failure, as it breaks a rule that the optimizer lacks.

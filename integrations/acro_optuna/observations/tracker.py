@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from optuna.trial import FrozenTrial, TrialState
 
@@ -13,6 +14,7 @@ from acro_optuna.space.inference import SpaceInference
 from acro_optuna.space.rules import ScannedRule
 from acro_optuna.space.search_space import SearchSpace, Suggested
 from acro_optuna.trials.costs import Costs
+from acro_optuna.trials.fixed import first_guesses
 from acro_optuna.trials.note import Ticket, read_note
 from acro_optuna.trials.objectives import Directions
 from acro_optuna.trials.stored import Changes
@@ -28,7 +30,7 @@ WAITING_SHARE, MOST_WAITING = 1 / 8, 32
 class Tracker:
     """With `instances`, reports are no curve. With `batches`, pruned trials are told together.
 
-    Without `costs`, the optimizer hears of none.
+    The optimizer hears of costs only with `costs`, and of first guesses only with `guessing`.
     """
 
     def __init__(
@@ -40,6 +42,7 @@ class Tracker:
         instances: bool = False,
         batches: bool = False,
         costs: Costs | None = None,
+        guessing: bool = False,
     ) -> None:
         self.changes = Changes()
         self.inference = SpaceInference(rules)
@@ -47,12 +50,15 @@ class Tracker:
         self.running: dict[int, RunningTrial] = {}
         self._build, self._objectives, self._instances = build, objectives, instances
         self._batches, self._waiting, self._costs = batches, 0, costs
+        self._guessing, self._guesses = guessing, list[dict[str, Any]]()
         self._learner: Learner | None = None
         self._allowance = SAVED_REPLAYS * LATEST
 
     def read(self, trials: Sequence[FrozenTrial]) -> None:
         """Take in what is new among a study's trials."""
         known = self.changes.count
+        if self._guessing and len(guesses := first_guesses(trials)) > len(self._guesses):
+            self._guesses, self._learner = guesses, None
         for trial in self.changes.among(trials):
             suggested = self.inference.read(trial)
             earlier = self.running.pop(trial.number, RunningTrial())
@@ -82,6 +88,7 @@ class Tracker:
         if not self._learner or (self._learner.space is not space and self._allowance >= cost):
             self._allowance -= cost
             self._learner = Learner(space, self._build(space), self._objectives, self._instances)
+            self._learner.lean_to(self._guesses)
         due = self.finished[: -self._waiting] if self._waiting else self.finished
         self._learner.catch_up(due, self.running)
         return self._learner

@@ -128,6 +128,15 @@ class SearchSpace:
                 point[name] = value
         return point
 
+    def inside(self, values: Mapping[str, Any]) -> Params:
+        """Those of a user's values that are known to lie in range, and on their grid."""
+        point = {}
+        for name in sorted(values.keys() & self.dimensions.keys() - self.relative):
+            scale = self.dimensions[name].scale
+            if (code := scale.foreign_code(values[name])) is not None and scale.holds(code):
+                point[name] = code
+        return point
+
     def decode(self, params: Params) -> Suggested:
         """What a trial would get, if every range were as it was last seen."""
         scales = {name: self.dimensions[name].scale for name in params}
@@ -149,6 +158,12 @@ class SearchSpace:
         """Whether a trial with these codes should have this parameter."""
         condition = self.conditions.get(name)
         return condition is None or codes.get(condition.parent) in condition.codes
+
+    def is_settled(self, name: str, point: Params) -> bool:
+        """Whether these values alone decide if a trial has this parameter."""
+        if (condition := self.conditions.get(name)) is None:
+            return True
+        return condition.parent in point and self.is_settled(condition.parent, point)
 
     def is_whole(self, suggested: Suggested) -> bool:
         """Whether a trial has all of the parameters that it should have."""

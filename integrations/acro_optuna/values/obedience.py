@@ -1,6 +1,6 @@
 """Keeping to the rules one parameter at a time, where the optimizer's candidate cannot.
 
-That is so while a parameter is new, its range depends on others, or the trial has fixed values.
+That is so while a parameter is new, its range depends on others, or a fixed value is out of range.
 """
 
 from __future__ import annotations

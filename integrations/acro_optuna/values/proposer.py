@@ -26,16 +26,23 @@ RIVALS = 256  # the latest trials, among which a clash of proposals is looked fo
 
 
 class Proposer:
+    """With `holding`, the optimizer is asked for the best point that has the fixed values.
+
+    Otherwise, and for a value that it has no place for, the parameter's range shrinks to it.
+    """
+
     def __init__(
         self,
         tracker: Tracker,
         seed: int,
         openings: Openings,
         rules: Sequence[ScannedRule],
+        *,
         noisy: bool,
+        holding: bool,
     ) -> None:
         self._tracker, self._seed, self._openings = tracker, seed, openings
-        self._obedience = Obedience(rules, seed)
+        self._obedience, self._holding = Obedience(rules, seed), holding
         self._repeats = None if noisy else Repeats(tracker)  # under noise, a repeat may pay
         self._offers: dict[int, SearchSpace] = {}
         self._proposals: dict[int, Proposal] = {}
@@ -60,15 +67,19 @@ class Proposer:
         Another sampler decides those that were offered and are not wanted. `held` has its values,
         as far as they are known.
         """
-        withheld = self._offers[trial.number].distributions.keys() - wanted.keys()
-        self._tracker.inference.pin(held, withheld)
+        offered = self._offers[trial.number]
+        placed = offered.inside(held).keys() if self._holding else set()
+        withheld = offered.distributions.keys() - wanted.keys() - placed
+        self._tracker.inference.pin({n: held[n] for n in held.keys() - placed}, withheld)
         learner = self._tracker.learner()
         note = self._ask(learner, trial, held) if learner else None
         return {name: self.value(trial, name, wanted[name], held) for name in wanted}, note
 
     def _ask(self, learner: Learner, trial: FrozenTrial, held: Mapping[str, Any]) -> Note:
         number, space, fixed = trial.number, learner.space, fixed_by_trial(trial)
-        params, ticket = learner.ask(number)
+        params, ticket = learner.ask(
+            number, space.inside({**held, **fixed}) if self._holding else {}
+        )
         filled = space.fill(params, self._seed, number)  # in case a condition is wrong
         ruled = space.decode({n: params[n] for n in self._obedience.names & params.keys()})
         unmoved = {**ruled.values(), **held, **fixed}
