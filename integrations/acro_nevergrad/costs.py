@@ -7,6 +7,13 @@ from numbers import Real
 from time import perf_counter
 from typing import Any
 
+KEPT_AS = "acro cost"  # in a candidate's `_meta`, for a later study that learns from this one
+
+
+def kept_cost(candidate: Any) -> float | None:
+    cost: float | None = candidate._meta.get(KEPT_AS)
+    return cost
+
 
 def read_cost(given: Any) -> float:
     """Checked here, as Nevergrad has recorded a result by the time that the core sees it."""

@@ -16,7 +16,7 @@ from nevergrad.parametrization import core as parameters  # type: ignore[import-
 
 from acro_asktell import ACRO
 from acro_nevergrad.constraints import constrained, excesses
-from acro_nevergrad.costs import Clock, read_cost
+from acro_nevergrad.costs import KEPT_AS, Clock, read_cost
 from acro_nevergrad.files import replace_file
 from acro_nevergrad.flat_space import FlatSpace
 from acro_nevergrad.front import Front, new_scorer
@@ -28,7 +28,7 @@ from acro_nevergrad.related import read_studies, translate
 STATE_VERSION = 3
 # Our attributes that a dump holds as they are, without the underscore.
 OPTIONS = ("variant", "settings", "noisy", "related", "cost_budget")
-PLAIN = (*OPTIONS, "reference", "earlier", "ids", "tours")
+PLAIN = (*OPTIONS, "reference", "earlier", "ids", "tours", "suggested")
 ADDED_IN_VERSION_3: dict[str, Any] = {"tours": 0, "front": None, "cost_budget": None}
 # Other pieces of the feasible region are visited after 4 candidates, then after 12, 36 and so on.
 FIRST_TOUR, TOUR_SPACING = 4, 3
@@ -66,6 +66,7 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
         # and tell earlier results.
         self._core: ACRO | None = None
         self._earlier: list[Told] = []
+        self._suggested: list[Array] = []  # before the first result, which makes them first guesses
         self._ids: dict[str, int] = {}  # of open candidates: Nevergrad's uid -> the core's id
         self._violations: list[float] = []  # of the tell that is under way
         self._cost: float | None = None  # the same
@@ -96,7 +97,8 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
             history=False,
             objectives=objectives_for(count, self._reference),
             related=[
-                [(p, fitted(losses, count)) for p, losses in pairs] for pairs in self._related
+                [(params, fitted(losses, count), cost) for params, losses, cost in results]
+                for results in self._related
             ],
             noisy=self._noisy,
             cost_budget=self._cost_budget,
@@ -107,6 +109,7 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
         budget = self.budget + max(len(self._earlier) - self.num_ask, 0) if self.budget else None
         flat = self._flat
         core = self._new_core(flat, budget, seed)
+        self._lean(core, self._suggested)
         if not any(_agrees(flat.start, point) for point, *_ in self._earlier):
             core.enqueue(flat.params(flat.start))
         for told in self._earlier:
@@ -116,9 +119,25 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
     def _with_objectives(self, single: ACRO) -> ACRO:
         """The count of losses shows only at the first tell. A new core takes the open asks over."""
         core = self._new_core(self._flat, single.budget, single.seed)
+        self._lean(core, [*self._suggested, self._flat.start])
         for waiting in single.open:
             core.adopt(waiting.params, id=waiting.id, ticket=waiting.ticket)
         return core
+
+    def _lean(self, core: ACRO, guesses: list[Array]) -> None:
+        """Tell a core that has no result of first guesses, which are tried without it."""
+        for point in guesses if self._variant == "auto" else ():
+            with suppress(ValueError):  # it lies past a bound
+                core.enqueue(self._flat.params(point))
+                core.abandon(core.ask())
+
+    def suggest(self, *args: Any, **kwargs: Any) -> None:
+        """As for any Nevergrad optimizer. Before the first result, it also draws the search."""
+        super().suggest(*args, **kwargs)
+        if not self.num_tell:
+            self._suggested.append(self._flat.point(self._suggestions[-1]))
+            if self._core is not None:
+                self._lean(self._core, self._suggested[-1:])
 
     def ask(self) -> Any:
         """As for any Nevergrad optimizer."""
@@ -191,6 +210,8 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
         rejected, count = candidate.loss is None, self._count
         losses = [] if rejected else read_losses(candidate.losses if count > 1 else candidate.loss)
         limits, cost = excesses(candidate, self._violations), 0.0 if rejected else self._cost
+        if cost is not None and not rejected:
+            candidate._meta[KEPT_AS] = cost
         if self._core is not None and not rejected:
             if count > 1 and self._core.objectives is None:
                 self._core = self._with_objectives(self._core)
@@ -274,7 +295,9 @@ class ACROOptimizer(base.Optimizer):  # type: ignore[misc]
             ours = {**ours, "noisy": False, "related": [], "reference": [], "earlier": earlier}
         if version < 3:
             earlier = [(*told, None) for told in ours["earlier"]]
-            ours = {**ours, **ADDED_IN_VERSION_3, "earlier": earlier}
+            related = [[(*pair, None) for pair in pairs] for pairs in ours["related"]]
+            lists = {"earlier": earlier, "related": related, "suggested": []}
+            ours = {**ours, **ADDED_IN_VERSION_3, **lists}
         self.__dict__.update((key, value) for key, value in state.items() if key != "acro")
         self.__dict__.update((f"_{name}", ours[name]) for name in PLAIN)
         self._core, self._violations = ours["core"] and ACRO.from_state(ours["core"]), []

@@ -1,4 +1,4 @@
-"""Earlier studies as pairs of a value and its losses, and those values as points of this study.
+"""Earlier studies as values with their losses and costs, and those values as points of this study.
 
 They are matched through the values that the objective got, never by position, so an earlier
 parametrization may have had other keys, ranges and options.
@@ -17,13 +17,14 @@ from nevergrad.optimization import base  # type: ignore[import-untyped]
 from nevergrad.parametrization import choice, container, core  # type: ignore[import-untyped]
 
 from acro_asktell import ACRO, Outcome
+from acro_nevergrad.costs import kept_cost, read_cost
 from acro_nevergrad.flat_space import FlatSpace, Path
 from acro_nevergrad.losses import evaluated, read_losses
 
-Pairs = list[tuple[dict[str, float], list[float]]]  # the core's params, and the losses
+Result = tuple[Any, list[float], float | None]  # a value or the core's params, losses and a cost
 
 
-class Study(list[tuple[Any, list[float]]]):
+class Study(list[Result]):
     """Nevergrad puts the `repr` of an option into the optimizer's name, and into each log row."""
 
     def __repr__(self) -> str:
@@ -41,10 +42,10 @@ def read_studies(related: Any) -> list[Study] | None:
     return [Study(_results(study, f"related[{i}]")) for i, study in enumerate(related)]
 
 
-def _results(study: Any, name: str) -> Iterator[tuple[Any, list[float]]]:
+def _results(study: Any, name: str) -> Iterator[Result]:
     study = study.optimizer if isinstance(study, Outcome) else study
     if isinstance(study, base.Optimizer):
-        yield from ((candidate.value, losses) for candidate, losses in evaluated(study))
+        yield from ((c.value, losses, kept_cost(c)) for c, losses in evaluated(study))
     elif isinstance(study, ACRO):
         goals = (study.objectives or {"": "max" if study.maximize else "min"}).values()
         signs = [-1 if (g if isinstance(g, str) else g[0]) == "max" else 1 for g in goals]
@@ -52,15 +53,19 @@ def _results(study: Any, name: str) -> Iterator[tuple[Any, list[float]]]:
         for result in study.history or study.front:
             if result.status != "stopped":
                 losses = np.multiply(list(result.values.values()), signs)
-                yield result.params if named else result.x, read_losses(losses)
+                yield result.params if named else result.x, read_losses(losses), result.cost
     else:
         try:
-            yield from [(value, read_losses(loss)) for value, loss in _pairs(study)]
+            yield from [_result(*entry) for entry in _pairs(study)]
         except (TypeError, ValueError):
             raise TypeError(
                 f"{name} must be a Nevergrad optimizer, an ACRO, an Outcome or a list of "
                 f"(value, loss) pairs, got {reprlib.repr(study)}; load a file first"
             ) from None
+
+
+def _result(value: Any, loss: Any, cost: Any = None) -> Result:
+    return value, read_losses(loss), None if cost is None else read_cost(cost)
 
 
 def _pairs(study: Any) -> Any:
@@ -69,12 +74,15 @@ def _pairs(study: Any) -> Any:
     return study
 
 
-def translate(studies: list[Study], root: Any, flat: FlatSpace) -> list[Pairs]:
+def translate(studies: list[Study], root: Any, flat: FlatSpace) -> list[list[Result]]:
     translated = []
     for i, study in enumerate(studies):
-        pairs = [(flat.params(flat.near(_leaves(root, v, ()))), losses) for v, losses in study]
-        translated.append([pair for pair in pairs if pair[0]])
-        if pairs and not translated[-1]:
+        results = [
+            (flat.params(flat.near(_leaves(root, value, ()))), losses, cost)
+            for value, losses, cost in study
+        ]
+        translated.append([result for result in results if result[0]])
+        if results and not translated[-1]:
             raise ValueError(
                 f"related[{i}] has no parameter in common with this parametrization: one of its "
                 f"values is {reprlib.repr(study[0][0])}; use the same keys and shapes, "

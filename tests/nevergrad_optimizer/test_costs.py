@@ -2,8 +2,11 @@ import math
 import pickle
 from itertools import count
 
+import numpy as np
 import pytest
 
+from acro_asktell import ACRO
+from acro_asktell.optimizer import campaign_of
 from acro_nevergrad import ParametrizedACRO, costs
 from tests.nevergrad_optimizer.test_losses import box, right_half, two
 
@@ -33,6 +36,18 @@ def test_told_costs_count_before_the_first_ask_and_across_a_dump():
     optimizer = pickle.loads(pickle.dumps(optimizer))
     optimizer.tell(candidate, 2.0, cost=20)
     assert optimizer._core.cost_left == 75
+
+
+def test_related_studies_bring_their_costs():
+    earlier, core = ParametrizedACRO()(box()), ACRO([(-1, 1)] * 2)
+    earlier.tell(earlier.ask(), 1.0, cost=5)
+    core.tell(core.ask(), 1.0, cost=6)
+    listed = [([0, 1], 1.0, 7), ([1, 1], 2.0)]
+    configured = ParametrizedACRO(related=[earlier, core, listed], cost_budget=100)
+    optimizer = pickle.loads(pickle.dumps(configured(box())))
+    optimizer.ask()
+    sources = campaign_of(optimizer._core).options.related
+    np.testing.assert_equal([source.costs for source in sources], [[5], [6], [7, math.nan]])
 
 
 def test_without_a_cost_budget_nothing_is_timed(seeded):

@@ -60,7 +60,7 @@ def test_an_earlier_study_is_matched_by_key_and_value_and_gives_a_good_start(ear
 
 def seen(space, value):
     """What the core is told of an earlier value."""
-    [[(params, _)]] = ParametrizedACRO(related=[[(value, 1.0)]])(space)._related
+    [[(params, _, _)]] = ParametrizedACRO(related=[[(value, 1.0)]])(space)._related
     return list(params.values())
 
 
