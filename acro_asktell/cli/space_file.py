@@ -18,7 +18,7 @@ else:
     import tomli as tomllib
 
 MAX_MEGABYTES = 1
-VERSION = 2  # which added units and rules
+VERSION = 3  # 2 added units and rules, and 3 a start for every kind of parameter
 NUMBERS = ("low", "high", "step", "start", "scale")
 KEYS = ("low", "high", "log", "step", "choices", "type", "when", "start", "scale", "unit")
 # Other tools' words, which no spelling distance would find.

@@ -111,7 +111,7 @@ def test_new_says_whether_numbers_are_whole(table, parameter, said, acro):
         ("[model.lr]\nlow = 0\nhigh = 1", '["model.lr"]'),
         ("maximize = true", "pass --maximize"),
         ("x = [0, 1]", "x is not a table"),
-        ("version = 3", "version 3"),
+        ("version = 4", "version 4"),
         ("", "no parameter"),
         ("[x]\nchoices = [1]\nrules = ['x > 0']", "rules belong at the top"),
         ("rules = [1]\n[x]\nchoices = [1]", "rules must be a list of text"),

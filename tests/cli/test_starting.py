@@ -3,9 +3,11 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from acro_asktell import ACRO, Float
+from acro_asktell.optimizer import campaign_of
 
 NEW = "new run.acro --seed 0 --space space.toml"
 SPACE = '[time]\nlow = 5.0\nhigh = 120.0\nunit = "min"\n[catalyst]\nchoices = ["Pd", "Ni"]'
@@ -42,6 +44,13 @@ def test_a_sheet_and_a_checkpoint_are_learned_from_and_never_count_as_results(ac
         {"name": "old.acro", "trust": trust[1]},
     ]
     assert f"trust in old.acro: {trust[1]:.0%}" in acro("status run.acro")
+
+
+def test_an_earlier_sheet_brings_its_costs(acro):
+    Path("old.csv").write_text("time;value;cost\n10;1;2,5\n20;2;\n30;;7\n40;4;90")
+    acro(f"{NEW} --cost-budget 500 --related old.csv")
+    [source] = campaign_of(ACRO.load("run.acro")).options.related
+    np.testing.assert_equal(source.costs, [2.5, np.nan, 90])
 
 
 def test_a_campaign_in_other_units_is_not_related(acro):

@@ -10,6 +10,7 @@ import numpy as np
 from acro_asktell.cli.numerals import readings
 from acro_asktell.cli.sheet.cells import read_parameter
 from acro_asktell.cli.sheet.entries import Reader, in_row
+from acro_asktell.cli.sheet.records import Records
 from acro_asktell.cli.sheet.schema import STATUS
 from acro_asktell.cli.sheet.table import Hints, Row
 from acro_asktell.cli.text import fold
@@ -35,10 +36,10 @@ def read_pool(optimizer: ACRO, data: bytes, hints: Hints) -> tuple[list[dict[str
 
 
 def read_study(optimizer: ACRO, data: bytes, hints: Hints) -> tuple[list[Any], Reader]:
-    """Pairs of parameters and values. The study may have had other ranges and choices."""
+    """Parameters, values and costs. The study may have had other ranges and choices."""
     several = len(optimizer.objectives or ()) > 1  # it may have had only some of them
     reader = Reader(optimizer, data, replace(hints, results=not several), own_ids=True)
-    schema, pairs = reader.schema, list[Any]()
+    schema, rows, pairs = reader.schema, list[Row](), list[Any]()
     for row in reader.table.rows:
         with in_row(row.number):
             values = {schema.name(c): float(n) for c, n in reader.given(row).items()}
@@ -48,13 +49,16 @@ def read_study(optimizer: ACRO, data: bytes, hints: Hints) -> tuple[list[Any], R
                 and reader.is_feasible(row)
             ):
                 params = _params(reader, row, other_choices=True)
+                rows.append(row)
                 pairs.append((params, values if several else values[schema.objectives[0]]))
     if not any(isinstance(column, int) for column in reader.table.columns):
         names = ", ".join(schema.space.names[:5])
         raise ValueError(f"it has no parameter in common with this campaign, such as {names}")
     if not any(np.isfinite([*v.values()] if several else v).any() for _, v in pairs):
         raise ValueError(f"it has no result to learn from, under {' or '.join(schema.objectives)}")
-    return pairs, reader
+    records = Records(reader.table, rows, schema, hints.mark).by_row
+    costs = (records[row.number].get("cost") for row in rows)
+    return [(*pair, cost) for pair, cost in zip(pairs, costs, strict=True)], reader
 
 
 def _params(reader: Reader, row: Row, other_choices: bool = False) -> dict[str, Any]:
