@@ -79,6 +79,11 @@ def test_an_outcome_has_one_and_so_has_an_empty_campaign():
         ACRO([(0, 1)], history=False).to_dataframe()
 
 
+def test_a_history_given_to_pandas_names_the_way():
+    with pytest.raises(AttributeError, match="to_dataframe"):
+        pd.DataFrame(minimize(math.fsum, [(0, 1)], 2).history)
+
+
 def test_without_pandas_the_error_says_what_to_install():
     code = "import sys; sys.modules['pandas'] = None; from acro_asktell import ACRO\n"
     code += "ACRO([(0, 1)]).to_dataframe()"

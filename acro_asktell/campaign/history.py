@@ -7,7 +7,7 @@ import math
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from struct import Struct
-from typing import Any, overload
+from typing import Any, NoReturn, overload
 
 import numpy as np
 
@@ -158,6 +158,11 @@ class History(Sequence[Result]):
             return [self[i] for i in range(len(self))[index]]
         archive = self._current()
         return Result(*archive.entry(range(len(archive))[index]), archive.names)
+
+    @property
+    def ndim(self) -> NoReturn:
+        """pandas looks for this on any sequence that is not a list."""
+        raise AttributeError("a history is no array; for pandas, use optimizer.to_dataframe()")
 
     def __eq__(self, other: object) -> bool:
         return list(self) == list(other) if isinstance(other, Sequence) else NotImplemented

@@ -43,7 +43,8 @@ def _of_optimizer(optimizer: ACRO) -> Source:
     campaign = campaign_of(optimizer)
     goals, unit = campaign.objectives, dict(campaign.notes.get("cost unit", {})).get("cost", "")
     plan = optimizer.noisy, optimizer.budget, optimizer.cost_budget, unit
-    trials = trials_in(optimizer)
+    printed = campaign.notes.get("printed as", {})  # the name under which `acro run` read it
+    trials = trials_in(optimizer)._replace(objectives=[printed.get(n, n) for n in goals.names])
     return Source(trials, goals.signs, goals.limits, lambda: (optimizer, set()), *plan, optimizer)
 
 

@@ -72,6 +72,12 @@ def test_the_same_line_resumes_and_another_problem_is_refused(acro):
     assert len(history()) == 3
 
 
+def test_the_report_calls_the_objective_by_its_printed_name(acro):
+    acro(f"{RUN} --metric val_loss --trials 1", *sh("echo val_loss={x}"))
+    acro("report t.acro")
+    assert "val_loss (lower is better)" in Path("t-report.html").read_text("utf-8")
+
+
 def test_a_campaign_of_acro_new_keeps_its_options(acro):
     acro("new t.acro --space space.toml --objective gain=max --noisy --cost-budget 5")
     acro("ask t.acro")
