@@ -102,6 +102,17 @@ def _domains(
 
 
 def _told(point: Point, values: Values, told: Observation) -> Trial:
-    result = told.values, told.errors, told.constraints, told.curve
-    record = told.cost, told.metrics, told.reason, point.asked_at, told.told_at
-    return Trial(point.id, told.status, values, *result, *record)
+    return Trial(
+        point.id,
+        told.status,
+        values,
+        told.values,
+        told.errors,
+        told.constraints,
+        told.curve,
+        told.cost,
+        told.metrics,
+        told.reason,
+        point.asked_at,
+        told.told_at,
+    )

@@ -51,7 +51,9 @@ def progress(data: Data) -> dict[str, Any]:
         verdict = "hopeful"
     else:
         verdict = "few" if count < min(ENOUGH * len(data.names), PLENTY) else "level"
-    axes = {"By trial": (data.order, charts.count_axis("trials finished", count), None)}
+    axes: dict[str, tuple[Any, charts.Figure, float | None]] = {
+        "By trial": (data.order, charts.count_axis("trials finished", count), None)
+    }
     if data.has_costs:
         axis = charts.titled(data.cost_label) | {"rangemode": "tozero"}
         axes["By cost"] = data.spent, axis, data.source.cost_budget

@@ -55,11 +55,11 @@ def _chart(data: Data, curves: Curves, column: int) -> charts.Figure:
             table[known] for table in tables if (known := np.isfinite(table[:, 1])).any()
         ]:
             x, y = np.vstack([part for table in tables for part in (table, [np.nan] * 2)]).T
-            color, ends = colors.get(kind, charts.ORANGE), np.array([t[-1] for t in tables]).T
+            color, ends = colors.get(kind, charts.ORANGE), np.array([t[-1] for t in tables])
             name = kind + f" ({MAX_CURVES} of {len(rows):,})" * (len(rows) > MAX_CURVES)
             traces += [
                 charts.line(name, x, y, color, width=2.5 if kind == "best" else 1),
-                charts.marks(kind, *ends, color, size=5) | {"showlegend": False},
+                charts.marks(kind, ends[:, 0], ends[:, 1], color, size=5) | {"showlegend": False},
             ]
             heights.append(y)
     height = charts.value_axis(data.objectives[column], np.concatenate([[], *heights]))

@@ -37,7 +37,7 @@ class Slice(Region):
         self.mask = ~np.isnan(self._pins)
 
     @property
-    def extent(self) -> tuple[Array, Array]:  # type: ignore[override]
+    def extent(self) -> tuple[Array, Array]:
         size = self._space.size
         return self._whole.extent if self._whole else (np.full(size, 0.5), np.ones(size))
 
