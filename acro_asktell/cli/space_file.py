@@ -111,8 +111,9 @@ def _quote_number(line: re.Match[str]) -> str:
 
 
 def _take_version(tables: dict[str, Any]) -> None:
-    if isinstance(tables.get("version"), int):
-        check_version("it", whole(tables.pop("version"), "version", 1), VERSION)
+    if not isinstance(tables.get("version", {}), dict):
+        version = _number("version", tables.pop("version"))
+        check_version("it", whole(version, "version", 1), VERSION)
 
 
 def _take_rules(tables: dict[str, Any]) -> list[str]:

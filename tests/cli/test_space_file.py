@@ -35,6 +35,7 @@ SPELLINGS = {
     "quoted values": lambda text: text.replace("12", '"12"').replace("true", '"true"'),
     "code fence": lambda text: f"```toml\n{text}```\n",
     "version": lambda text: "version = 1\n" + text,
+    "version in quotes": lambda text: 'version = "3"\n' + text,
 }
 
 
