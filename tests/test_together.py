@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from functools import cache
 
 import numpy as np
 import optuna
@@ -66,19 +67,23 @@ def play(optimizer, features, seed, reload):
     return optimizer, asked
 
 
+@cache
+def earlier_run():
+    return play(ACRO(space_of({}), seed=1, objectives={"loss": "min"}), set(), 0, False)[0]
+
+
 @quick
 @given(combinations, st.integers(0, 99))
 @example(set(FEATURES.split()) - {"related", "noisy"}, 31)  # a warp's unit of 1e-300
 def test_any_combination_works_in_the_core_and_survives_a_checkpoint(features, seed):
     goals = {"loss": "min", **({"speed": ("max", 1.1)} if "objectives" in features else {})}
-    earlier, _ = play(ACRO(space_of({}), seed=1, objectives={"loss": "min"}), set(), 0, False)
 
     def run(reload):
         optimizer = ACRO(
             space_of(features),
             seed=seed,
             objectives=goals,
-            related=[earlier] if "related" in features else None,
+            related=[earlier_run()] if "related" in features else None,
             noisy="noisy" in features,
             rules=[RULE] if "rules" in features else None,
             history="forgetful" not in features,

@@ -162,7 +162,11 @@ def test_visits_go_with_choices_and_whole_numbers_and_across_a_dump(seeded, driv
     space = p.Dict(n=whole, kind=p.Choice(["plain", option]), free=p.Scalar())
     space.register_cheap_constraint(off_the_middle)
     optimizer = seeded(space)
-    drive(optimizer, lambda value: value["free"] ** 2, 5)
+
+    def loss(value):  # so that only a visit goes to the piece below 0
+        return value["free"] ** 2 + 100 * (value["n"] < 0)
+
+    drive(optimizer, loss, 5)
     twin = pickle.loads(pickle.dumps(optimizer))
-    runs = [drive(each, lambda value: value["free"] ** 2, 9) for each in (optimizer, twin)]
+    runs = [drive(each, loss, 9) for each in (optimizer, twin)]
     assert runs[0] == runs[1] and {value["n"] > 0 for value in runs[0]} == {True, False}

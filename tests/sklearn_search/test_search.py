@@ -93,7 +93,8 @@ def test_it_passes_the_estimator_checks_that_random_search_does():
         assert len(checks) > 40
         return {check["check_name"] for check in checks if check["status"] == "failed"}
 
-    assert failures(ACROSearchCV) <= failures(RandomizedSearchCV)
+    ours = failures(ACROSearchCV)
+    assert not ours or ours <= failures(RandomizedSearchCV)
 
 
 def test_it_learns_from_the_scorer_that_refit_names():

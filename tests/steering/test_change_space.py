@@ -179,3 +179,16 @@ def test_tables_and_pictures_show_what_was_dropped():
     run(opt, 6)
     for draw in plot.parameters, plot.importance, plot.effects:
         assert draw(opt).axes
+
+
+def test_the_optuna_samplers_replay_teaches_what_a_change_does():
+    """The sampler keeps no history, so it adopts the study's trials in a new optimizer."""
+    new = {"heat": Float(40, 160), "salt": Categorical(["a", "b"]), "stir": Int(0, 5)}
+    changed, replayed = ACRO(SPACE, seed=0), ACRO(new, seed=0)
+    run(changed, 16)
+    for r in changed.history:
+        replayed.tell(replayed.adopt(r.params, id=r.id, ticket=r.ticket, strict=False), r.value)
+    changed.change_space(new)
+    assert [r.status for r in changed.history] == [r.status for r in replayed.history]
+    np.testing.assert_equal(*([r.x for r in opt.history] for opt in (changed, replayed)))
+    assert changed.ask().params == replayed.ask().params
