@@ -15,7 +15,7 @@ from acro_asktell.reporting import Report, report
 from acro_asktell.running.outcome import Outcome
 from acro_asktell.space import Categorical, Float, Int
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "ACRO",
     "VARIANTS",

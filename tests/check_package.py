@@ -5,8 +5,8 @@
     python tests/check_package.py newest PYTHON
     python tests/check_package.py lowest PYTHON [TEST ...]
 
-Alone, it builds the wheel and runs it bare, then with Optuna on the README's first program, and
-then with scikit-learn and Hydra. `git` installs from git, which takes the last commit.
+Alone, it builds the wheel and runs it bare, then runs the manual's first programs for Optuna
+and for scikit-learn and Hydra. `git` installs from git, which takes the last commit.
 `newest` does both, and tests on that interpreter.
 `lowest` tests with every dependency at the lowest version that pyproject.toml allows.
 """
@@ -77,8 +77,8 @@ def check_wheel(wheel, scratch):
         run(tools / "acro", *command.split(), cwd=scratch)
 
     run(*UV, "pip", "install", "--python", tools.parent, f"{wheel}[optuna]", cwd=scratch)
-    swap = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
-    run(tools / "python", "-I", "-c", f"{swap}assert study.best_value < 0.1", cwd=scratch)
+    swap = re.search(r"```python\n(.*?)```", (ROOT / "docs/optuna.md").read_text("utf-8"), re.S)[1]
+    run(tools / "python", "-I", "-c", f"{swap}assert study.best_value < 2", cwd=scratch)
 
     run(*UV, "pip", "install", "--python", tools.parent, f"{wheel}[sklearn,hydra]", cwd=scratch)
     check_search_and_sweep(tools)

@@ -31,11 +31,9 @@ if __name__ == "__main__":
 
     with launched() as browser:
         page = browser.new_page(viewport={"width": 1000, "height": 800})
-        page.set_content(report(studies.plain(), title="A small network").html)
+        page.set_content(report(studies.plain(), title="An example search").html)
         wait_for_charts(page)
         last = page.locator(".small figure").first.bounding_box()
         clip = {"x": 0, "y": 0, "width": 1000, "height": last["y"] + last["height"] + 8}
         page.screenshot(path=sys.argv[1], full_page=True, clip=clip)
-    Image.open(sys.argv[1]).quantize(128, Image.Quantize.FASTOCTREE).save(
-        sys.argv[1], optimize=True
-    )
+    Image.open(sys.argv[1]).quantize(256, Image.Quantize.MAXCOVERAGE).save(sys.argv[1])
