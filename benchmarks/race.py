@@ -38,7 +38,7 @@ def one_run(suite_name, entrant, task, repeat):
     logging.disable(logging.WARNING)
     sklearn.set_config(assume_finite=True, skip_parameter_validation=True)
     suite, seed = SUITES[suite_name], seed_of(task, repeat)
-    run = suite.run(task, seed, suite.moments_of(entrant))
+    run = suite.run(task, seed, suite.moments_of(entrant, repeat))
     start = time.process_time()
     with suppress(Finished):
         suite.entrants[entrant](run, seed)

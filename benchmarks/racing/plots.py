@@ -42,7 +42,7 @@ def win_rates(results, path):
             if not (rates := results[name].win_rates("auto", rival)):
                 panel.text(0.48, row, "not run", ha="right", va="center", color="#999999", size=8)
                 continue
-            mean, low, high = rates[last := max(rates)]
+            mean, low, high = rates[last := results[name].end(rates)]
             colour = "#0072B2" if low > 0.5 else "#D55E00" if high < 0.5 else "#777777"
             panel.plot([low, high], [row, row], color=colour, linewidth=5, alpha=0.35)
             panel.plot(mean, row, "o", color=colour)

@@ -20,15 +20,15 @@ def _figures(values, form=".2f"):
 
 
 def _duel(results, label, pair, tasks):
-    """A row with its header. Regret and the share behind are at the last checkpoint of both."""
+    """A row with its header. Regret and the share behind are at the end of both."""
     points, rates = results.suite.checkpoints, results.win_rates(*pair, tasks)
     sides = [[run for run in results.runs[side] if run["task"] in tasks] for side in pair]
     header = [results.name, *(f"{n:,}" for n in points), "Regret", "Behind", "Runs", "Trials", "ms"]
     return header, [
         label,
         *(_rate(rates.get(n)) for n in points),
-        _figures([results.regret(side, max(rates), tasks) for side in pair]),
-        _figures([results.behind(side, max(rates), tasks) for side in pair]),
+        _figures([results.regret(side, results.end(rates), tasks) for side in pair]),
+        _figures([results.behind(side, results.end(rates), tasks) for side in pair]),
         _figures([len(runs) for runs in sides], "d"),
         _figures([np.median([run["trials"] for run in runs]) for runs in sides], ".0f"),
         _figures([np.median([run["seconds"] for run in runs]) * 1e3 for runs in sides], ".1f"),
@@ -55,7 +55,8 @@ def _regrets(results):
 
 def _head_starts(results):
     """Our earlier checkpoints against TPE's last."""
-    *points, last = results.suite.checkpoints
+    last = results.end(results.suite.checkpoints)
+    points = [n for n in results.suite.checkpoints if n < last]
     if results.name in BY_KIND and results.shared_tasks("auto", "TPE"):
         rates = [win_rate(results.losses("auto", n), results.losses("TPE", last)) for n in points]
         yield [results.name, *map(str, points)], [f"TPE at {last}", *map(_rate, rates)]

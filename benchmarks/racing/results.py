@@ -48,6 +48,10 @@ class Results:
         }
         return {n: rate for n, rate in rates.items() if rate}
 
+    def end(self, rates):
+        """The last of these checkpoints that all runs reached."""
+        return min(max(rates), self.suite.common or np.inf)
+
     def regret(self, entrant, moment, tasks=None):
         """0 is the best that any run found, and 1 random search at the first checkpoint."""
         return measures.regret(self.losses(entrant, moment, tasks), self._best, self._start)

@@ -19,6 +19,8 @@ class Suite(NamedTuple):
     also: tuple[tuple[str, str], ...] = ()
     # Entrants that are not run here, but scored by time: their suite, and their name in it.
     borrowed: tuple[tuple[str, str, str], ...] = ()
+    # The checkpoint that all runs reach, if only the first on each task goes on to the last.
+    common: int | None = None
 
     @property
     def moments(self):
@@ -26,8 +28,9 @@ class Suite(NamedTuple):
         step = max(self.checkpoints[-1] // 20, 1)
         return sorted({*self.checkpoints, *range(step, self.checkpoints[-1], step)})
 
-    def moments_of(self, entrant):
-        return [n for n in self.moments if n <= SLOW.get(entrant, n)]
+    def moments_of(self, entrant, repeat):
+        last = self.common if repeat and self.common else self.checkpoints[-1]
+        return [n for n in self.moments if n <= SLOW.get(entrant, last)]
 
     def jobs(self, entrant, seeds=None):
         """Each run's task and repeat."""
@@ -109,8 +112,9 @@ SUITES = {
         PUBLIC,
         FEW,
         {"auto": 2, "TPE": 3, "GP": 1 / 8, "SMAC3": 1 / 8, "HEBO": 1 / 18}
-        | {"BlendSearch": 0.5, "random": 2},
+        | {"BlendSearch": 0.5, "random": 3},
         run=PricedRun,
+        common=50,
     ),
     "equal time": Suite(
         PUBLIC,
