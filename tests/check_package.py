@@ -44,7 +44,7 @@ SUITE = (
     "auto catalyst reactor space cli test_optimizer.py test_history.py storage/test_checkpoint.py"
 )
 SUITE += " test_plot.py optuna_sampler/test_sampler.py"
-EXTRAS = ["optuna", "nevergrad", "plot", "xlsx", "demo", "sklearn", "hydra"]
+EXTRAS = ["optuna", "nevergrad", "plot", "xlsx", "demo", "sklearn", "hydra", "pandas", "report"]
 NEED_CEC = ("tests/cec", "tests/cli/test_bench.py", "tests/test_docs.py")
 
 

@@ -237,6 +237,13 @@ def test_effects_leave_blue_only_what_the_rules_allow_and_cope_with_an_open_rang
     assert line(figure.axes[1], "prediction").get_xdata().max() == pytest.approx(tried)
 
 
+def test_tiny_costs_get_short_labels():
+    optimizer = ACRO([(0, 1)])
+    optimizer.add([0.5], 1.0, cost=0.00012)
+    (figure := plot.cost(optimizer)).draw_without_rendering()
+    assert max(len(label.get_text()) for label in figure.axes[0].get_xticklabels()) <= 4
+
+
 def test_the_best_is_drawn_against_the_cost_spent_which_counts_failures_too():
     optimizer = ACRO([(0, 1)], cost_budget=20)
     for value, cost in (3, 1), (math.nan, 4), (5, None), (2, 2.5):

@@ -164,6 +164,8 @@ class History(Sequence[Result]):
         """pandas looks for this on any sequence that is not a list."""
         raise AttributeError("a history is no array; for pandas, use optimizer.to_dataframe()")
 
+    dtype = ndim  # which older releases of pandas look for first
+
     def __eq__(self, other: object) -> bool:
         return list(self) == list(other) if isinstance(other, Sequence) else NotImplemented
 

@@ -45,6 +45,7 @@ def draw_best(
         gaps = f"; {unknown} of {len(x)} results have no cost" if unknown else ""
         column[-1].set_xlabel(data.cost_label + gaps, parse_math=False)
         column[-1].set_xlim(left=0)
+        column[-1].ticklabel_format(axis="x", scilimits=(-2, 5))  # or long labels run together
     if legend:
         style.legend_beside(column[0])
     if data.several:
