@@ -108,7 +108,7 @@ ENTRANTS = {  # with how many runs it makes, going round the tasks
     "ACROSearchCV": (acro, 2 * len(EACH_TABLE)),
     "RandomizedSearchCV": (randomized, len(EACH_TABLE)),
     "OptunaSearchCV": (tpe, len(EACH_TABLE)),
-    "BayesSearchCV": (bayes, 8),
+    "BayesSearchCV": (bayes, 4),
 }
 
 

@@ -84,14 +84,14 @@ def smac(run, seed):
 
 
 def flaml(searcher, run, seed):
-    """Given the cheapest settings, as its manual asks, and each trial's cost."""
+    """Given the cheapest settings, as its manual asks, and its trials or else its time."""
     import flaml
 
     with run.off_the_clock():
         space = declared.for_flaml(run.task)
-    hints = {"low_cost_partial_config": run.task.cheap, "cost_attr": "cost"}
-    if not run.budget:
-        hints["cost_budget"] = run.allowance
+    timing = {"cost_attr": "cost", "cost_budget": run.allowance}
+    hints = {"num_samples": run.budget} if run.budget else timing
+    hints["low_cost_partial_config"] = run.task.cheap
     search = getattr(flaml, searcher)(metric="loss", mode="min", space=space, seed=seed, **hints)
     idle = 0
     for name in map(str, count()):

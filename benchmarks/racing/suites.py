@@ -111,7 +111,7 @@ SUITES = {
     "equal trials": Suite(
         PUBLIC,
         FEW,
-        {"auto": 2, "TPE": 3, "GP": 1 / 8, "SMAC3": 1 / 8, "HEBO": 1 / 18}
+        {"auto": 2, "TPE": 3, "GP": 1 / 8, "SMAC3": 1 / 8, "HEBO": 1 / 36}
         | {"BlendSearch": 0.5, "random": 3},
         run=PricedRun,
         common=50,
@@ -126,7 +126,7 @@ SUITES = {
     ),
     "the clock": Suite(LARGE, PERCENTS, each(1, "auto;TPE;BlendSearch;random"), TIMED, ClockRun),
     "8 workers": Suite(EACH_TABLE, (25, 50), each(1, "auto;TPE"), EIGHT_OPEN),
-    "model families": Suite(FAMILIES, FEW, {**each(4, "auto;TPE;random"), "SMAC3": 1}),
+    "model families": Suite(FAMILIES, FEW, each(4, "auto;TPE;random")),
     "several objectives": Suite(OBJECTIVES, FEW, each(3, "auto;TPE;NSGA-II;random"), run=FrontRun),
     "pruning": pruned(NETWORKS + TREES),
     "retuning": related(NEW_ROWS + OTHER_DATA),
