@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -41,9 +42,8 @@ class Setup:
 
     @property
     def products(self) -> int:
-        """How many a reaction of the short run makes."""
-        several = self.objectives.count > 1
-        return self.constants.front_products if several else self.constants.products
+        """How many a reaction of the short run makes. The gains of a front lie far apart."""
+        return self.constants.products * min(self.objectives.count, 2)
 
     def features(
         self,
@@ -84,6 +84,12 @@ class Context:
     @cached_property
     def conditional(self) -> Mask:
         return np.isin(np.arange(self.space.size), [c.child for c in self.space.conditions])
+
+    def within(self, region: Region) -> Context:
+        """The same search, for an ask that keeps to a part of its region."""
+        narrowed = copy(self)
+        narrowed.setup, narrowed.families = replace(self.setup, region=region), self.families
+        return narrowed
 
     def allowed(self, structures: Array, rng: np.random.Generator) -> Array:
         """Points near the structures that the space and its rules allow."""

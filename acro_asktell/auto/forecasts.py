@@ -36,7 +36,7 @@ class Forecasts:
         """None until a curve of this objective has been followed to its result."""
         if objective not in self._curves:
             self._curves[objective] = None
-            told, most = self._told, self._constants.stopped_curves
+            told, most = self._told, 2 * self._constants.window
             valued = ~np.isnan(told.losses[:, objective])
             stopped, ended = (valued & (told.stopped == s) for s in (True, False))
             rows = np.append(np.flatnonzero(ended)[-most:], np.flatnonzero(stopped)[-most:])
@@ -56,13 +56,13 @@ class Forecasts:
 
     def completed(self) -> Evidence:
         """The results, with a forecast and its deviation in place of each stopped one's loss."""
-        told, constants = self._told, self._constants
+        told, most = self._told, 2 * self._constants.window  # the latest stopped ones get one
         stopped = np.flatnonzero(told.stopped)
         if not len(stopped):
             return told
         losses, errors = told.losses.copy(), told.errors.copy()
         diverged = np.isnan(losses[stopped]).all(1)
-        latest = stopped[~diverged][-constants.stopped_curves :]
+        latest = stopped[~diverged][-most:]
         for objective in range(losses.shape[1]):
             rows = latest[~np.isnan(losses[latest, objective])]
             ended = told.losses[~told.stopped, objective]
@@ -79,5 +79,5 @@ class Forecasts:
             elif not np.isnan(ended).all():  # nothing says how a report compares with a result
                 losses[rows, objective] = np.nanmax(ended)
         kept = np.ones(told.count, bool)
-        kept[stopped[~diverged][: -constants.stopped_curves]] = False
+        kept[stopped[~diverged][:-most]] = False
         return told._replace(losses=losses, errors=errors).take(kept)

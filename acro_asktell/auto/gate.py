@@ -18,6 +18,8 @@ from acro_asktell.space.space import among
 from acro_asktell.storage.records import stored
 
 RANDOM_TRIES = 64  # before a space is searched in order
+CLEARANCE = 0.02  # around a settled corner or an open candidate, as a share of each range
+MOST_TRIES = 8192  # where it cannot be
 
 
 def point_keys(space: Space, structures: Array) -> Iterator[int]:
@@ -43,7 +45,7 @@ class Open(NamedTuple):
     structure: Array
 
 
-@stored("told open held repeating")
+@stored("told open held repeating settled")
 @dataclass(slots=True)
 class Taken:
     """The points that are not to be proposed again, by their keys."""
@@ -52,6 +54,7 @@ class Taken:
     open: dict[int, Open] = field(default_factory=dict)  # by candidate id
     held: dict[int, int] = field(default_factory=dict)  # how many open candidates have each key
     repeating: bool = False  # every point has a result, and `told` is of a later round
+    settled: Array | None = None  # a corner that is the best point, and needs no polishing
 
     def __contains__(self, key: int) -> bool:
         return key in self.told or key in self.held
@@ -82,9 +85,20 @@ class Gate(NamedTuple):
         barred = self.taken.held if repeat else self.taken
         for some in structures[:1], structures[1:]:  # the first usually passes
             for structure, key in zip(some, point_keys(self.space, some), strict=True):
-                if key not in barred and self._is_inside(structure):
+                if (
+                    key not in barred
+                    and self._is_inside(structure)
+                    and not self.is_settled(structure)
+                ):
                     return np.asarray(structure)
         return None
+
+    def is_settled(self, structure: Array, margin: float = 1) -> bool:
+        """Whether it is next to the settled corner."""
+        if (corner := self.taken.settled) is None:
+            return False
+        reach = np.where(self.space.discrete, 0.5 / self.space.levels, margin * CLEARANCE)
+        return not (np.abs(structure - corner) > reach).any()
 
     def _is_inside(self, structure: Array) -> bool:
         """Whether it lies within the bounds, and has a value for each active parameter."""
@@ -100,8 +114,9 @@ class Gate(NamedTuple):
         if found is None:
             count = len(self.taken.told) + len(self.taken.held) + 1
             listing = region.listing() if region else space.canonical(_distinct(space, count, rng))
-            if listing is not None:
-                found = self.first(rng.permutation(listing))
+            if listing is None:
+                listing = self.sample(min(RANDOM_TRIES * count, MOST_TRIES), rng)
+            found = self.first(rng.permutation(listing))
         return found
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:

@@ -46,12 +46,17 @@ class Knowledge:
         self.forecasts = Forecasts(context, self.told)
 
     def _informative(self, told: Evidence) -> Mask:
-        """All but long streaks of failures that have ended: a search steers clear sooner."""
-        kept, length = np.ones(told.count, bool), self._constants.outage
-        worked = np.flatnonzero(~told.failed)
+        """All but an outage: a long streak of failures, after which as many results have come.
+
+        Streaks are counted in the order of the asks, since quick failures are told first. Until
+        those results have come, the few that work may be all the place that does.
+        """
+        kept, length = np.ones(told.count, bool), self._constants.streak
+        order = np.argsort(told.ids)
+        worked = np.flatnonzero(~told.failed[order])
         starts = np.append(0, worked + 1)[:-1]
-        for streak in np.flatnonzero(worked - starts >= length):
-            kept[starts[streak] : worked[streak]] = False
+        for streak in np.flatnonzero((worked - starts >= length)[:-length]):
+            kept[order[starts[streak] : worked[streak]]] = False
         return kept
 
     def _outdated(self, told: Evidence) -> Mask:
@@ -68,7 +73,7 @@ class Knowledge:
         for always, rows in groups:
             counted = rows & told.counted
             ids, gaps = told.ids[counted], missing[counted][:, always]
-            for lacking in gaps[:, gaps.sum(0) >= self._constants.era].T:
+            for lacking in gaps[:, gaps.sum(0) >= self._constants.streak / 2].T:
                 if not lacking.all() and (last := ids[lacking].max()) < ids[~lacking].min():
                     outdated |= rows & (told.ids <= last)
         return outdated

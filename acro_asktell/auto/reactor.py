@@ -48,10 +48,7 @@ class CatalysedReactor:
         self._context = Context(setup, contents)
         self.guard = self._context.guard
         self._library = Library(self._context)
-        step = (
-            setup.constants.front_step if setup.objectives.count > 1 else setup.constants.first_step
-        )
-        self.state = AutoState(contents, ShortState(step))
+        self.state = AutoState(contents, ShortState())
 
     @property
     def state(self) -> AutoState:
@@ -105,15 +102,28 @@ class CatalysedReactor:
         return self._contents.taken.repeating or self._context.gate.is_used_up()
 
     def propose(self, id: int, request: Request = PLAIN) -> tuple[Ticket, Array]:
-        ticket, structure = self._regime.propose(id)
+        context = self._context.within(request.fixed) if request.fixed else self._context
+        if isinstance(self._regime, LongRun) and not self._needs_models(request):
+            ticket, structure = self._regime.propose(id)
+        else:
+            ticket, structure = ShortRun(context, self._state.short, self._know).propose(
+                id, request
+            )
         if structure is None:  # every product was taken
             rng = generator(self._seed, id, RESERVE)
-            structure = self._context.gate.any_free(rng)
+            structure = context.gate.any_free(rng)
             if structure is None:
-                structure = self._context.gate.sample(1, rng)[0]
+                structure = context.gate.sample(1, rng)[0]
         structure = structure.copy()  # a view would keep all the other products alive
         self.expect(id, ticket, structure)
         return ticket, structure
+
+    def _needs_models(self, request: Request) -> bool:
+        """A long run leaves held values, and the last of a cost budget, to the short run's ask."""
+        if request.fixed or not request.allowance:
+            return bool(request.fixed)
+        latest = self._contents.memory.last(self._setup.constants.short_results)
+        return bool(request.allowance.left < np.nansum(latest.costs))
 
     def expect(self, id: int, ticket: Ticket, structure: Array) -> None:
         self._contents.taken.hold(id, point_key(self._space, structure), structure)
@@ -132,6 +142,8 @@ class CatalysedReactor:
         contents.memory.add(product, told, self._setup.objectives)
         contents.told += 1
         contents.informed += product.loss == product.loss
+        if contents.told % self._setup.constants.streak == 0:
+            contents.taken.settled = self._settled_corner()
         if told.basis == "stopped":  # only the short run has forecasts to put in their place
             contents.informed = 0
             if self._state.long:
@@ -141,6 +153,18 @@ class CatalysedReactor:
         self._regime.absorb(product)
         if self._state.long is None and contents.informed >= self._handover:
             self._hand_over()
+
+    def _settled_corner(self) -> Array | None:
+        """The best point, if each continuous value is on a bound and it has long been the best."""
+        space, told = self._space, self._contents.memory.last()
+        if self._setup.noisy or self._setup.objectives.count > 1:
+            return None
+        [row] = told.leaders()
+        point = told.points[row]
+        continuous = ~space.discrete & ~np.isnan(point)
+        on_bound = (point == space.lower) | (point == space.upper)
+        old = told.count - row > self._setup.constants.streak + space.size
+        return point.copy() if old and continuous.any() and on_bound[continuous].all() else None
 
     def _forget(self) -> None:
         told = self._contents.memory.last()
@@ -173,7 +197,7 @@ class CatalysedReactor:
         _, firsts = np.unique(self._context.families.label(told.points), return_index=True)
         self._context.refound(told.take(firsts))
         contents.informed = 0
-        self.state = AutoState(contents, ShortState(self._setup.constants.first_step))
+        self.state = AutoState(contents, ShortState())
 
     def _take(self, product: Product) -> None:
         taken = self._contents.taken
@@ -187,11 +211,11 @@ class CatalysedReactor:
     def _hand_over(self) -> None:
         """Found the first large population on the best results so far, and keep all in view."""
         contents, constants = self._contents, self._setup.constants
-        (epoch, count), evidence = first_epoch(self._setup, contents.told), self._know().told
+        epoch, evidence = first_epoch(self._setup, contents.told), self._know().told
         heirs = evidence.take(evidence.counted)
-        heirs = heirs.take(np.argsort(heirs.losses[:, 0], kind="stable")[:count])
+        heirs = heirs.take(np.argsort(heirs.losses[:, 0], kind="stable")[: epoch.size])
         self._context.refound(heirs)
         if heirs.count:
             epoch.note(contents.told, heirs.losses.item(0), heirs.count)
         long = LongState(epoch, first_rates(constants))
-        self.state = AutoState(contents, ShortState(constants.first_step), long)
+        self.state = AutoState(contents, ShortState(), long)

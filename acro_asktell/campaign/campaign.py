@@ -52,8 +52,8 @@ class Campaign:
             if (values := self._without_model(guess, id)) is not None:
                 return self.adopt(self.point(id, NO_TICKET, values))
             fixed = slice_of(self.space, self.options.region, guess)
-        if self.options.cost_budget is not None:
-            ours = self.spending.allowance(self.options.cost_budget, len(self.open))
+        if (budget := self.options.cost_budget) and self.spending.left(budget):
+            ours = self.spending.allowance(budget, len(self.open))
             allowance = allowance if allowance and allowance.left < ours.left else ours
         plain = allowance is None and fixed is None and self._guessed is None
         request = PLAIN if plain else Request(allowance, fixed, self._guessed)

@@ -31,6 +31,11 @@ def auto_3(reactor: State) -> State:
     table = [ids[:, 0], status[:, 0], constraints, losses, errors, points, ids[:, 0] * np.nan]
     return {
         **reactor,
-        "contents": {**contents, "memory": {**memory, "table": table}, "outdated": -1},
-        "short": {**reactor["short"], "fits": []},
+        "contents": {
+            **contents,
+            "memory": {**memory, "table": table},
+            "taken": {**contents["taken"], "settled": None},
+            "outdated": -1,
+        },
+        "short": {"fits": [], "costs": []},
     }

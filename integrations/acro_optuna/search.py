@@ -71,7 +71,13 @@ class Search:
             build, objectives, rules=rules, instances=instances, costs=costs, guessing=auto
         )
         self.proposer = Proposer(
-            self.tracker, seed, Openings(options.related), rules, noisy=options.noisy, holding=auto
+            self.tracker,
+            seed,
+            Openings(options.related),
+            rules,
+            noisy=options.noisy,
+            holding=auto,
+            cheap=auto and costs is not None,
         )
 
     def check_related(self) -> None:

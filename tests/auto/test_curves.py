@@ -93,9 +93,12 @@ def test_slow_learners_that_end_well_are_not_lost():
 
 
 def test_nothing_is_stopped_where_early_values_say_nothing():
-    rng = np.random.default_rng(0)
-    opt = run(lambda c: [(s, rng.random()) for s in STEPS], 50, lambda c, values: end(c.x))
-    assert len(stopped(opt)) <= 3
+    def stops(seed):
+        rng = np.random.default_rng(seed)
+        opt = run(lambda c: [(s, rng.random()) for s in STEPS], 50, lambda c, values: end(c.x))
+        return len(stopped(opt))
+
+    assert sum(stops(seed) <= 3 for seed in range(5)) >= 4
 
 
 def test_a_stopped_result_is_modelled_at_its_forecast_and_not_its_last_report():

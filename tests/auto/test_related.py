@@ -33,7 +33,8 @@ def earlier():
 def test_a_study_of_another_scale_and_direction_makes_the_start_cheap(earlier):
     warm = run(12, [earlier])
     assert warm.history[0].value < 0.03
-    assert warm.best.value < min(0.012, run(12).best.value / 3)
+    bests = [[run(12, related, seed=s).best.value for s in range(5)] for related in ([earlier], [])]
+    assert np.median(bests[0]) < min(0.012, np.median(bests[1]) / 3)
     assert warm.told == len(warm.history) == 12
     assert warm.trust[0] > 0.6
 

@@ -226,20 +226,14 @@ def test_an_unbounded_axis_is_searched_as_far_as_the_results_lead(optimum, reach
     assert farthest[1] < 30  # it does not matter, so nothing leads it out
 
 
-def test_the_step_shrinks_as_successes_grow_rare():
-    steps = [now.step for now in run(lambda c: bowl(c.x) + c.id, 50).trace()]
-    assert steps[0] == 0.2 > 4 * steps[-1]
-
-
 def test_the_opening_covers_each_range_evenly():
     points = np.array([result.x for result in run(lambda c: bowl(c.x), 5).history])
-    strata = np.floor((points / 10 / 0.55 + 0.5) * 5)
+    strata = np.floor((points / 10 / Constants.design_width + 0.5) * 5)
     assert (np.sort(strata, axis=0) == np.arange(5)[:, None]).all()
 
 
-def test_a_model_of_the_neighbourhood_wins_the_last_digits():
-    def best(seed, share):
-        settings = {"constants": Constants(local_share=share, scout_share=0)}
-        return run(lambda c: bowl(c.x), 100, seed=seed, settings=settings).best.value
+def test_the_last_digits_are_won_beside_a_distant_cliff():
+    def loss(c):
+        return bowl(c.x) + 50 * (c.x[0] < -2)
 
-    assert np.median([best(seed, Constants.local_share) / best(seed, 0) for seed in range(3)]) < 0.5
+    assert np.median([run(loss, 100, seed=seed).best.value for seed in range(3)]) < 1e-3

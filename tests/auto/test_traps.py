@@ -88,7 +88,7 @@ def test_a_leader_that_has_stopped_gaining_opens_other_basins_and_retires_the_po
     runs = [run(loss, cube(2), 130, seed) for seed in range(4)]
     assert sum(opt.best.value < -0.19 for opt in runs) >= 3
     reactions = {result.reaction for opt in runs for result in opt.history}
-    assert reactions == {"initial", "on-wall", "inter-molecular", "decomposition", "synthesis"}
+    assert reactions == {"initial", "on-wall", "decomposition", "synthesis"}
     assert {now.population for opt in runs for now in opt.trace()} == {1, 2}
 
 
@@ -182,3 +182,74 @@ def test_a_misleading_opening_is_not_held_against_its_family():
     opt = run(lambda c: sharp_ridge(c.params), FIVE_FAMILIES, 8, related=[backwards])
     models = [result.params["model"] for result in opt.history]
     assert (models[:3], sorted(models[3:])) == (list("aaa"), list("abcde"))
+
+
+def failure_rate(results):
+    return np.mean([result.status == "failed" for result in results])
+
+
+def test_quick_failures_that_are_told_first_are_no_outage():
+    def later_failures(seed):
+        opt = ACRO(cube(3), seed=seed)
+        for _ in range(3):
+            for c in sorted([opt.ask() for _ in range(32)], key=lambda c: c.x[0] < 0.5):
+                opt.tell(c, math.nan if c.x[0] >= 0.5 else bowl(c))
+        return failure_rate(opt.history[32:])
+
+    assert median(map(later_failures, range(3))) < 0.08
+
+
+def test_the_search_stays_near_a_first_success_among_failures():
+    def loss(c):
+        return bowl(c) if (np.abs(c.x - 0.5) < 0.15).all() else math.nan
+
+    def next_failures(seed):
+        opt = ACRO(cube(2), seed=seed)
+        for point in np.random.default_rng(seed).random((14, 2)):
+            if (np.abs(point - 0.5) > 0.15).any():
+                opt.add(point, math.nan)
+        while not opt.best:
+            run(loss, None, 1, optimizer=opt)
+        return failure_rate(run(loss, None, 4, optimizer=opt).history[-4:])
+
+    assert np.mean([next_failures(seed) for seed in range(8)]) < 0.5
+
+
+def test_failures_do_not_jump_at_the_handover():
+    def loss(c):
+        return math.nan if c.x[0] > 0.6 else ((c.x - [0.8, 0.3, 0.3, 0.3]) ** 2).sum()
+
+    runs = [run(loss, cube(4), 300, seed) for seed in range(3)]
+    assert median(failure_rate(opt.history[200:]) for opt in runs) < 0.3
+
+
+@pytest.mark.parametrize("size", [2, 4])
+def test_a_corner_that_is_settled_is_left_alone(size):
+    opt = run(lambda c: c.x.sum(), cube(size), 300)
+    points = np.array([result.x for result in opt.history])
+    gaps = np.abs(points[:, None] - points).max(2) + np.eye(300)
+    assert opt.best.value == 0
+    assert (gaps.min(1) < 1e-6).sum() < 15
+
+
+@pytest.mark.parametrize("kind", ["limit", "constraint"])
+def test_the_search_moves_toward_what_no_result_meets(kind):
+    def nearest(seed):
+        objectives = {"a": ("min", -5) if kind == "limit" else "min", "b": "min"}
+        opt = ACRO(cube(5), seed=seed, objectives=objectives)
+        for _ in range(50):
+            c = opt.ask()
+            excess = [bowl(c) + 5] if kind == "constraint" else None
+            opt.tell(c, [bowl(c), -c.x.sum()], constraints=excess)
+        return min(result.values["a"] for result in opt.history)
+
+    assert median(map(nearest, range(3))) < 0.005  # random search reaches 0.1
+
+
+def test_parameters_that_matter_less_and_less_are_found_among_200():
+    def best(seed):
+        rng = np.random.default_rng(seed)
+        weights, centre = rng.permutation(0.7 ** np.arange(200)), rng.uniform(0.1, 0.9, 200)
+        return run(lambda c: weights @ (c.x - centre) ** 2, cube(200), 100, seed).best.value
+
+    assert median(map(best, range(3))) < 0.02  # TPE reaches 0.035

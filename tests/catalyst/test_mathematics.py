@@ -48,8 +48,8 @@ def test_the_gradient_is_that_of_the_likelihood(seed):
 @pytest.mark.parametrize("noise", [0.0, 0.1, 0.5])
 def test_a_fit_from_the_prior_reaches_the_posterior_mode(noise):
     told = sample(0, 60, noise)
-    length = gaussian.LENGTH[0] * math.sqrt(3), gaussian.LENGTH[1]
-    medians, deviations = np.transpose([*[length] * 3, gaussian.AMPLITUDE, gaussian.NOISE])
+    medians = [*[gaussian.USUAL.length * math.sqrt(3)] * 3, 1, gaussian.USUAL.noise]
+    deviations = np.repeat(gaussian.DEVIATIONS, [3, 1, 1])
 
     def misfit(theta):
         return (((theta - np.log(medians)) / deviations) ** 2).sum() / 2 - log_likelihood(

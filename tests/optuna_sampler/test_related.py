@@ -253,6 +253,6 @@ def test_tuples_as_choices_are_known_again_when_a_storage_has_made_lists_of_them
     [pairs] = Translation(study.sampler._options.related, objectives_of(study)).option(
         space_of(study)
     )
-    assert sum("shape" in p for p, _ in pairs) == sum(
+    assert sum("shape" in p for p, *_ in pairs) == sum(
         t.params["shape"] != [8] for t in loaded.trials
     )

@@ -52,9 +52,9 @@ class Moves:
         """On-wall: a walk downhill on the model, within the population's spread."""
         start = self.population[molecule]
         for radius in self.constants.polish_radii:
-            tries = self.space.clip(start + radius * self._spread(self.constants.polish_tries))
+            tries = self.space.clip(start + radius * self._spread(self.constants.batch_products))
             order = np.argsort(-score(self.space.canonical(tries)))
-            start = tries[order[: self.constants.polish_kept]].mean(0)
+            start = tries[order[: self.constants.refined]].mean(0)
         return self.space.canonical(self.space.clip(start)[None])
 
     def recombine(self, count: int) -> Array:

@@ -34,10 +34,10 @@ class Planner:
                     good = evidence.order()[: max(evidence.count // 2, 2 * space.size)]
                     axes, _ = principal_axes(self.context.filled(evidence.points[good], self.rng))
                 if constants.catalyst and state.epoch.catalysed(contents.told):
-                    rough = state.trust < constants.smooth_trust
-                    nugget = constants.rough_nugget if rough else constants.nugget
                     slopes, state.slopes = state.slopes, None  # lest they make the next fail too
-                    model = Interpolant(space, evidence, nugget, slopes, max(state.trust, 0))
+                    model = Interpolant(
+                        space, evidence, constants.nugget, slopes, max(state.trust, 0)
+                    )
                     state.slopes = model.slopes
                 return self._react(axes, model)
         return self._react(None, None)
@@ -69,7 +69,7 @@ class Planner:
         population = context.filled(np.array([molecule.structure for molecule in molecules]), rng)
         former = context.filled(np.array(self.state.former).reshape(-1, context.space.size), rng)
         moves = Moves(context.space, self.constants, population, former, axes, rng)
-        count = max(len(ids), self.constants.plain_batch)
+        count = max(len(ids), self.constants.batch_products)
         if score:
             count = max(self.constants.batch, int(self.constants.batch_share * len(ids)))
         return [
@@ -84,38 +84,35 @@ class Planner:
     ) -> list[Planned]:
         rng, size, tries = self.rng, len(ids), self.constants.batch_products if score else 1
         reactants = np.resize(rng.permutation(size), count)
-        share = self.constants.partners if score else self.constants.plain_partners
-        leaders = max(2, int(size * share))
+        leaders = max(2, int(size * self.constants.partners))
         partners = rng.integers(leaders, size=(count, tries))
         settings = self.state.rates.draw(
             count, score is not None, moves.axes is not None, rng, self.constants
         )
         scales, crossovers, rotated = settings
         products = moves.differential(reactants, partners, settings)
-        order, forecasts = self._rank(score, products)
-        chosen = partners[np.arange(count), order[:, 0]]
+        best, forecasts = self._pick(score, products)
+        chosen = partners[np.arange(count), best]
         chosen = np.where(chosen == reactants, (chosen + 1) % size, chosen)
         rates = zip(np.where(rotated, -scales, scales).tolist(), crossovers.tolist(), strict=True)
         tickets = (
             Ticket(INTERMOLECULAR, (ids[i], ids[j]), self.state.epoch.number, pair)
             for i, j, pair in zip(reactants.tolist(), chosen.tolist(), rates, strict=True)
         )
-        return list(
-            map(Planned, tickets, np.take_along_axis(products, order[..., None], 1), forecasts)
-        )
+        return list(map(Planned, tickets, products[np.arange(count), best, None], forecasts))
 
     def _syntheses(
         self, moves: Moves, ids: list[int], count: int, score: Score | None
     ) -> list[Planned]:
         """Pairs of the worst molecules, as many as the population is above its target."""
         surplus = len(ids) - self.state.epoch.target(
-            self.context.contents.told, self.constants.last_size
+            self.context.contents.told, self.constants.least_size
         )
         planned = []
         for k in range(min(surplus, len(ids) // 2, count)):
             products = moves.recombine(self.constants.batch_products if score else 1)
             ticket = Ticket(SYNTHESIS, (ids[-2 * k - 2], ids[-2 * k - 1]), self.state.epoch.number)
-            planned.append(Planned(ticket, products[self._rank(score, products[None])[0][0]]))
+            planned.append(Planned(ticket, products[self._pick(score, products[None])[0]]))
         return planned
 
     def _polishings(self, moves: Moves, ids: list[int], score: Score | None) -> list[Planned]:
@@ -135,17 +132,17 @@ class Planner:
         if self.state.descent.arrived or not spread:
             return []
         late = progress > self.constants.late or space.size > self.constants.interpolant_dimensions
-        share = self.constants.late_descent_share if late else self.constants.descent_share
+        share = self.constants.descent_shares[late]
         walks = int(count * share + self.rng.random())
         directions = deviations * self.rng.standard_normal((walks, space.size))
         ticket = Ticket(ON_WALL, (ids[0],), self.state.epoch.number, WALK)
         return [Planned(ticket, row[None]) for row in directions / spread]
 
-    def _rank(
+    def _pick(
         self, score: Score | None, products: Array
     ) -> tuple[NDArray[np.intp], list[float | None]]:
-        """For each reaction: its best few products, in order, and the score of the first."""
+        """For each reaction: the position of its best product, and that one's score."""
         if score is None:
-            return np.zeros((len(products), 1), np.intp), [None] * len(products)
+            return np.zeros(len(products), np.intp), [None] * len(products)
         scores = score(products.reshape(-1, products.shape[2])).reshape(products.shape[:2])
-        return np.argsort(-scores, axis=1)[:, : self.constants.reserves], scores.max(1).tolist()
+        return scores.argmax(1), scores.max(1).tolist()

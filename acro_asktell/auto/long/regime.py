@@ -78,6 +78,8 @@ class LongRun:
         epoch, told = state.epoch, self._contents.told
         if state.forecasts:
             self._review(state.forecasts.pop(product.id, None), product.loss)
+        if math.isnan(product.loss) and epoch.catalysed(told) and not epoch.filling:
+            state.planned = []  # the rest of the batch may well fail too
         reactants = ledger.find(ticket.parents)
         if reactants and len(ticket.rates) == 2:
             gain = 0.0 if product.energy is None else reactants[0].potential - product.energy
@@ -106,7 +108,7 @@ class LongRun:
         elif (
             product.ticket.reaction == SYNTHESIS
             and len(reactants) == 2
-            and size > epoch.target(self._contents.told, self._constants.last_size)
+            and size > epoch.target(self._contents.told, self._constants.least_size)
         ):
             self._context.synthesize(reactants, product)
         elif product.loss <= reactants[0].potential:
@@ -119,7 +121,7 @@ class LongRun:
         if forecast is None or math.isnan(loss):
             return
         state.verdicts += forecast, loss
-        if len(state.verdicts) >= 2 * self._constants.verdicts:
+        if len(state.verdicts) >= 2 * self._constants.batch:
             scores, losses = np.reshape(state.verdicts, (-1, 2)).T
             tau, _ = kendall(-scores, losses)
             state.trust += self._constants.trust_rate * (tau - state.trust)
@@ -129,6 +131,8 @@ class LongRun:
         best = self._know().told.best().losses.item()
         low, high = ranked[0].potential, ranked[-1].potential
         if high - low <= max(ROUNDING * abs(low), self._constants.hopeless * (low - best)):
+            return True
+        if self._context.gate.is_settled(ranked[0].structure, margin=2):
             return True
         ends = np.abs(ranked[0].structure - ranked[-1].structure)
         return not (ends > SAME_PLACE).any() or self._state.epoch.stalled(self._contents.told)

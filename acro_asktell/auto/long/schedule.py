@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acro_asktell.auto.context import Setup
 from acro_asktell.storage.records import stored
@@ -18,7 +18,7 @@ def handover(setup: Setup) -> float:
         (space.categorical | ((space.levels > 1) & (space.levels < constants.coarse_levels))).any()
     )
     usual = constants.short_results_coarse if coarse else constants.short_results
-    return max(usual, budget) if budget and budget <= constants.overrun * usual else usual
+    return max(usual, budget) if budget and budget <= 2 * usual else usual  # too few would be left
 
 
 @stored("number start length size model_until patience filling lowest gained review")
@@ -55,33 +55,32 @@ class Epoch:
             self.filling = False
 
     def stalled(self, told: int) -> bool:
-        return told > self.start + self.length and told - self.gained > self.patience
+        """The first population is small and in one basin, so its time may be up at any moment."""
+        due = not self.start or told > self.start + self.length
+        return due and told - self.gained > self.patience
 
 
 def next_epoch(setup: Setup, told: int, number: int) -> Epoch:
     dimensions, budget, constants = setup.space.size, setup.budget, setup.constants
     if budget is None or told >= budget:
-        length = max(constants.first_length * dimensions, (constants.length_growth - 1) * told)
-    elif number == 1 and budget > constants.probed_budget * dimensions:
-        length = constants.probe_length * dimensions
+        length = max(constants.first_length * dimensions, 2 * told)
     else:
         length = budget - told
     model_until = constants.model_results * dimensions
     enough = constants.model_size * length**0.25 * dimensions**0.5
-    if length > constants.probed_budget * dimensions or told >= model_until:
+    if length > 2 * model_until or told >= model_until:
         model_until, enough = 0, constants.plain_size * dimensions
     size = min(constants.root_size * math.sqrt(length), enough, constants.coordinates / dimensions)
-    size = max(round(size), constants.first_size)
+    size = max(round(size), constants.least_size)
     return Epoch(
         number, told, length, size, model_until, constants.patience * dimensions, gained=told
     )
 
 
-def first_epoch(setup: Setup, told: int) -> tuple[Epoch, int]:
-    """The epoch that follows the short run, and how many of its results become molecules."""
-    epoch, constants = next_epoch(setup, told, 1), setup.constants
-    if setup.budget and setup.budget - told > constants.fresh_start * setup.space.size:
-        return epoch, 0  # they crowd into one basin, which is a poor start for so long a run
+def first_epoch(setup: Setup, told: int) -> Epoch:
+    """That of the short run's best results. It finishes their basin, however large the budget."""
+    epochs = (next_epoch(given, told, 1) for given in (setup, replace(setup, budget=None)))
+    epoch = min(epochs, key=lambda epoch: epoch.length)
     epoch.start, epoch.length = 0, epoch.length + told
-    epoch.size = max(epoch.size // 2, constants.first_size)  # a smaller one descends faster
-    return epoch, epoch.size
+    epoch.size = max(epoch.size // 2, setup.constants.least_size)  # a smaller one descends faster
+    return epoch

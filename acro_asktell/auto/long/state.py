@@ -16,7 +16,7 @@ from acro_asktell.storage.records import stored
 @dataclass(slots=True)
 class Planned:
     ticket: Ticket
-    products: Array  # best first. For the descent: a direction, as its start is not yet known
+    products: Array  # the chosen one. For the descent: a direction, as its start is not yet known
     forecast: float | None = None
 
 

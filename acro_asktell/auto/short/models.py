@@ -12,9 +12,9 @@ from acro_asktell.auto.short.window import View
 from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.catalyst.models.constraint import ConstraintModel, fit_constraint
 from acro_asktell.catalyst.models.failure import FailureModel
-from acro_asktell.catalyst.models.gaussian import Normal
+from acro_asktell.catalyst.models.gaussian import Priors
 from acro_asktell.catalyst.models.objective import Fit, ObjectiveModel, fit_objective
-from acro_asktell.catalyst.models.related import as_trends, trusts
+from acro_asktell.catalyst.models.related import SourceModel, as_trends, trusts
 from acro_asktell.catalyst.models.warp import violations
 from acro_asktell.space import Array
 
@@ -25,6 +25,7 @@ class Models:
     objectives: dict[int, ObjectiveModel]  # of those that vary, once there is a result to beat
     constraints: dict[int, ConstraintModel]  # of those that have been violated
     failure: FailureModel | None
+    trusted: list[SourceModel]  # the earlier studies that are more likely to help than not
 
     def fits(self, earlier: Fits) -> Fits:
         """Where the next ask's models may start."""
@@ -38,12 +39,9 @@ class Models:
 
     @cached_property
     def believed(self) -> Evidence | None:
-        """With noise, the models' means at the incumbents: the luckiest are not the best."""
-        incumbents = self.view.seen.incumbents()
-        if not (self.view.setup.noisy and self.objectives and incumbents.any()):
-            return None
-        points = self.view.seen.points[incumbents]
-        return Evidence.of(points, self.means(points))
+        """The models' means at the view's stand-ins, if it has any."""
+        points = self.view.stand_ins
+        return Evidence.of(points, self.means(points)) if self.objectives and len(points) else None
 
     @cached_property
     def best(self) -> Array:
@@ -56,24 +54,6 @@ class Models:
             front = np.vstack([front, branch.rivals])
         return np.column_stack([model.targets(front[:, i]) for i, model in self.objectives.items()])
 
-    @cached_property
-    def assumed(self) -> tuple[list[ObjectiveModel], Array]:
-        """The objectives' models and the targets to beat, if open and failed points gain nothing.
-
-        There then seems little to find near them.
-        """
-        seen, pending, models = self.view.seen, self.view.pending, list(self.objectives.values())
-        if not len(unvalued := np.vstack([seen.points[seen.failed], pending])):
-            return models, self.best
-        means = self.means(unvalued)
-        if len(models) == 1:
-            means = np.maximum(means, self.best.min())
-        models = [m.assuming(unvalued, mean) for m, mean in zip(models, means.T, strict=True)]
-        return models, np.vstack([self.best, means[len(unvalued) - len(pending) :]])
-
-    def predict(self, points: Array) -> list[Normal]:
-        return [model(points) for model in self.assumed[0]]
-
 
 def fit(view: View, earlier: Fits) -> Models:
     seen = view.seen
@@ -85,22 +65,28 @@ def fit(view: View, earlier: Fits) -> Models:
     # healthy study are few and scattered among its results, and so they repel little.
     failed = np.append(seen.failed | seen.on_plateau(), np.ones(len(view.pending), bool))
     failure = FailureModel(view.features, view.visited, failed) if failed.any() else None
-    return Models(view, _objectives(view, earlier.objectives), constraints, failure)
+    sources = view.branch.sources
+    chances = np.array([trusts(sources, seen, i) for i in range(seen.losses.shape[1])])
+    trusted = [source for source, chance in zip(sources, chances[0], strict=True) if chance > 0.5]
+    objectives = _objectives(view, earlier.objectives, chances)
+    return Models(view, objectives, constraints, failure, trusted)
 
 
-def _objectives(view: View, earlier: dict[int, Fit]) -> dict[int, ObjectiveModel]:
+def _objectives(view: View, earlier: dict[int, Fit], trust: Array) -> dict[int, ObjectiveModel]:
+    """They take turns at being refitted, and a single one is at every other result."""
     seen, evidence, sources = view.seen, view.branch.evidence, view.branch.sources
     if not evidence.incumbents().any():
         return {}
     varying = np.flatnonzero(np.fmin.reduce(seen.losses) < np.fmax.reduce(seen.losses)).tolist()
-    early, models = seen.count < view.setup.constants.refit_all, {}
+    constants, models = view.setup.constants, {}
     for place, i in enumerate(varying):
         told = seen.take(~np.isnan(seen.losses[:, i]))
         models[i] = fit_objective(
             *(view.features, told.points, told.losses[:, i], told.errors[:, i]),
             start=earlier.get(i),
-            trends=as_trends(sources, trusts(sources, seen, i), i) if sources else None,
+            trends=as_trends(sources, trust[i], i),
             noisy=view.setup.noisy,
-            refit=early or (evidence.count - place) % max(len(varying), 2) == 0,
+            priors=None if view.setup.noisy else Priors(constants.length, constants.noise),
+            refit=(evidence.count - place) % max(len(varying), 2) == 0,
         )
     return models

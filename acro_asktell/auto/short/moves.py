@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from acro_asktell.auto.context import Context
+from acro_asktell.auto.short.terms import Term
 from acro_asktell.catalyst.evidence import Evidence
 from acro_asktell.reactor.dice import DESIGN, generator
 from acro_asktell.space import Array
@@ -39,51 +40,63 @@ class FamilyMoves:
             return self._own(region.sample(count * len(self._context.families.members), self._rng))
         return self.finish(self._rng.random((count, self._space.size)))
 
-    def design(self, position: int, count: int, known: Array) -> Array:
-        """One point of a Latin hypercube, and then some others in case it is taken."""
-        if self._context.setup.region:
-            return self.space_filling(known)
-        size, width = self._space.size, self._constants.design_width
-        strata = generator(self._context.seed, 0, DESIGN).random((count, size)).argsort(0)
-        point = (strata[position % count] + self._rng.random((1, size))) / count
-        central = np.where(self._space.discrete, point, 0.5 + width * (point - 0.5))
-        return np.vstack([self.finish(central), self.anywhere(self._constants.spread_tries)])
+    def design(self, position: int, count: int, known: Array, price: Term | None) -> Array:
+        """One point of a Latin hypercube, and then some others in case it is taken.
 
-    def space_filling(self, known: Array) -> Array:
-        """Random points, the furthest from known ones first.
-
-        A wall counts as a mirror a little further out, or corners would always win.
+        With a price, it is the point that is furthest from the known ones for what it costs.
         """
-        tries, free = self.anywhere(self._constants.spread_tries), self._family.free
-        known = known[-2 * self._constants.window :, free]
-        if not len(known) or not len(tries) or not free.any():
+        if self._context.setup.region:
+            return self.space_filling(known, price)
+        size, rng = self._space.size, self._rng
+        if price:
+            tries = self._central(rng.random((self._constants.products, size)))
+            return self._by_room(tries, known, price)
+        strata = generator(self._context.seed, 0, DESIGN).random((count, size)).argsort(0)
+        point = (strata[position % count] + rng.random((1, size))) / count
+        return np.vstack([self._central(point), self.anywhere(self._constants.spread_tries)])
+
+    def _central(self, points: Array) -> Array:
+        narrowed = 0.5 + self._constants.design_width * (points - 0.5)
+        return self.finish(np.where(self._space.discrete, points, narrowed))
+
+    def space_filling(self, known: Array, price: Term | None) -> Array:
+        """Random points, the furthest from known ones first."""
+        count = self._constants.products if price else self._constants.spread_tries
+        return self._by_room(self.anywhere(count), known, price)
+
+    def _by_room(self, tries: Array, known: Array, price: Term | None) -> Array:
+        """A wall counts as a mirror a little further out, or corners would always win."""
+        free = self._family.free
+        if not len(tries) or not free.any():
             return tries
-        gaps = np.nan_to_num(np.abs(tries[:, None, free] - known), nan=0.25)
-        gaps = np.where(self._space.categorical[free], (gaps > 1e-9) / 2, gaps)
-        room = (gaps * gaps).sum(2).min(1)
+        known = known[-2 * self._constants.window :, free]
+        parts = np.array_split(tries[:, free], len(tries) // self._constants.spread_tries or 1)
+        room = np.concatenate([self._room(part, known) for part in parts])  # in bounded memory
         inside = np.nan_to_num(tries[:, free], nan=0.5)[:, ~self._space.discrete[free]]
         if inside.size:
             walls = np.abs(np.minimum(inside, 1 - inside)).mean(1)
             room = np.minimum(room, (4 * walls) ** 2 * inside.shape[1])
-        return tries[np.argsort(-room)]
+        scores = np.log(room + 1e-300)
+        if price:
+            with self._context.guard():
+                scores = scores + price(tries)
+        return tries[np.argsort(-scores)]
 
-    def mix(self, start: Array, partner: Array, step: float) -> Array:
-        """Each coordinate from either of two structures, and a few of them moved."""
-        count, rng = self._context.setup.products, self._rng
-        own = (rng.random((count, self._space.size)) < 0.5) | np.isnan(partner)
-        share = rng.random((count, 1)) ** self._constants.sparsity / 2
-        return self.shake(np.where(own, start, partner), step, share)
+    def _room(self, points: Array, known: Array) -> Array:
+        """The squared distance to the nearest known point. Both have the free parameters alone."""
+        gaps = np.nan_to_num(np.abs(points[:, None] - known), nan=0.25)
+        gaps = np.where(self._space.categorical[self._family.free], (gaps > 1e-9) / 2, gaps)
+        return np.asarray((gaps * gaps).sum(2).min(1, initial=points.shape[1]))
 
-    def shake(self, start: Array, step: float, share: Array | float | None = None) -> Array:
+    def shake(self, start: Array, step: float, share: float | None = None) -> Array:
         """Neighbour moves of eq. 8, along a random share of the parameters and at least one."""
         space, constants, rng = self._space, self._constants, self._rng
-        count = len(start) if start.ndim == 2 else self._context.setup.products
+        count = len(start)
         shape, free = (count, space.size), np.flatnonzero(self._family.free)
-        start = self._context.filled(np.broadcast_to(start, shape), rng)
+        start = self._context.filled(start, rng)
         if not len(free):
             return self.finish(start[:1])
-        share = rng.random((count, 1)) ** constants.sparsity if share is None else share
-        moves = (rng.random(shape) < share) & self._family.free
+        moves = (rng.random(shape) < (share or rng.random((count, 1)))) & self._family.free
         moves[np.arange(count), free[rng.integers(len(free), size=count)]] = True
         lengths = step * np.exp(constants.step_scatter * rng.standard_normal((count, 1)))
         if space.unbounded.any():  # the further out, the longer the stride
@@ -103,5 +116,5 @@ class FamilyMoves:
         evidence, constants = self._evidence, self._constants
         best = evidence.best().points
         lead = np.nan_to_num(constants.unbounded_reach * (best - 0.5))
-        slack = np.where(self._space.unbounded, constants.unbounded_slack, np.inf)
+        slack = np.where(self._space.unbounded, constants.unbounded_reach / 4, np.inf)
         return 0.5 + lead.min(0, initial=0) - slack, 0.5 + lead.max(0, initial=0) + slack

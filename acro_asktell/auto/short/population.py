@@ -8,13 +8,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from acro_asktell.auto.context import Context
+from acro_asktell.auto.context import Context, Setup
 from acro_asktell.catalyst.models.features import squared_distances
 from acro_asktell.catalyst.models.warp import quantile
 from acro_asktell.observations.pareto import crowding, dominates
 from acro_asktell.reactor.ledger import Molecule
 from acro_asktell.reactor.protocol import DECOMPOSITION, SYNTHESIS, Product
 from acro_asktell.space import Array
+
+
+def apart(setup: Setup, points: Array, centre: Array) -> Array:
+    """Distances in radii of a basin."""
+    space = setup.space
+    weights = (space.levels > 1) / max((~np.isnan(centre) & (space.levels > 1)).sum(), 1)
+    return np.sqrt(squared_distances(space, points, centre, weights)) / setup.constants.basin
 
 
 class Population:
@@ -25,14 +32,7 @@ class Population:
             context.constants,
         )
 
-    def apart(self, points: Array, centre: Array) -> Array:
-        """Distances in radii of a basin."""
-        space = self._context.space
-        weights = (space.levels > 1) / max((~np.isnan(centre) & (space.levels > 1)).sum(), 1)
-        return np.sqrt(squared_distances(space, points, centre, weights)) / self._constants.basin
-
-    def settle(self, product: Product) -> bool:
-        """Returns whether the product is now among its family's best."""
+    def settle(self, product: Product) -> None:
         molecules = self._context.ranked()
         if len(self._context.families.members) > 1:
             structures = np.array([product.structure, *(m.structure for m in molecules)])
@@ -43,7 +43,7 @@ class Population:
         if not molecules:
             if product.energy is not None:
                 self._context.found(product)
-            return False
+            return
         leader, reaction = molecules[0], product.ticket.reaction
         success = product.energy is not None and product.energy < leader.potential
         reactants = [m for m in molecules if m.id in product.ticket.parents]
@@ -56,7 +56,6 @@ class Population:
         elif reactants or success:
             first = next((m for m in reactants if m.id == product.ticket.parents[0]), leader)
             self._collide(first, product)
-        return success
 
     def _collide(self, molecule: Molecule, product: Product) -> None:
         constants, idle = self._constants, molecule.idle + 1
@@ -65,7 +64,7 @@ class Population:
                 told = self._contents.memory.last()
                 best = min(self._context.ranked()[0].potential, product.energy)
                 spread = quantile(told.losses[told.counted, 0], 0.5) - best
-                gap = max(molecule.potential - best, constants.least_gap * spread)
+                gap = max(molecule.potential - best, constants.real_gain**2 * spread)
                 idle = 0 if gain > constants.real_gain * gap else idle
             self._context.collide(molecule, product)
         molecule.idle = idle
@@ -76,12 +75,11 @@ class Population:
             return False
         told, families = self._contents.memory.last(), self._context.families
         labels = families.label(told.points)
-        rows = (
-            told.counted & (labels == labels[-1]) & (self.apart(told.points, leader.structure) > 1)
-        )
+        outside = apart(self._context.setup, told.points, leader.structure) > 1
+        rows = told.counted & (labels == labels[-1]) & outside
         return bool(rows[-1]) and product.energy < quantile(told.losses[rows, 0], 0.5)
 
-    def _join_front(self, molecules: list[Molecule], product: Product) -> bool:
+    def _join_front(self, molecules: list[Molecule], product: Product) -> None:
         told, ledger = self._contents.memory.last(), self._contents.ledger
         newcomer, limits = told.losses[-1], self._context.setup.objectives.limits
         rows = np.flatnonzero(np.isin(told.ids[:-1], [m.id for m in molecules]))
@@ -92,7 +90,7 @@ class Population:
         ):
             for molecule in molecules:
                 molecule.idle += 1
-            return False
+            return
         self._context.found(product)
         rows = np.append(rows, told.count - 1)
         leaving = dominates(newcomer, told.losses[rows])
@@ -100,4 +98,3 @@ class Population:
             leaving[crowding(told.losses[rows]).argmin()] = True
         for id in told.ids[rows[leaving]].tolist():
             ledger.expel(ledger.molecules[int(id)])
-        return True

@@ -26,8 +26,8 @@ class Fits:
     constraints: dict[int, Fit] = field(default_factory=dict)
 
 
-@stored("step fits")
+@stored("fits costs")
 @dataclass(slots=True)
 class ShortState:
-    step: float
     fits: dict[Scope, Fits] = field(default_factory=dict)
+    costs: dict[int, Fit] = field(default_factory=dict)  # of each family's model of cost

@@ -9,8 +9,10 @@ import numpy as np
 
 from acro_asktell.auto.context import Context
 from acro_asktell.catalyst.evidence import Evidence, Mask, Rows
+from acro_asktell.catalyst.models.warp import quantile
 from acro_asktell.observations.pareto import dominates
 from acro_asktell.reactor.ledger import Molecule
+from acro_asktell.reactor.protocol import Allowance
 from acro_asktell.space import Array
 from acro_asktell.space.families import Family
 
@@ -25,9 +27,16 @@ class Turn(NamedTuple):
 
 
 def turns(
-    context: Context, evidence: Evidence, pending: Array, rng: np.random.Generator
+    context: Context,
+    evidence: Evidence,
+    pending: Array,
+    allowance: Allowance | None,
+    rng: np.random.Generator,
 ) -> Iterator[Turn]:
-    """The families, first the one that has had least for its size, its rank and its late gains."""
+    """The families, first the one that has had least for its size, its rank and its late gains.
+
+    Under a cost budget a dear family waits longer, and one that would not end in time comes last.
+    """
     families, molecules, constants = context.families, context.ranked(), context.constants
     if len(families.members) == 1:
         yield Turn(0, families.members[0], evidence, pending, molecules, False)
@@ -43,16 +52,31 @@ def turns(
         idle[home] = min(idle[home], molecule.idle)
     ranks = _ranks(evidence, labels, count)
     sizes = np.array([family.size for family in families.members])
-    spent = (results + constants.idle_weight * idle) / (1 + constants.idle_weight) + opened + 1
+    spent = (results + idle) / 2 + opened + 1
     # A family whose results are all alike, as when none has learned anything, is not known yet.
     trusted_ranks = np.where(
         _are_flat(evidence, labels, count), np.minimum(ranks, constants.flat_rank), ranks
     )
-    claims = spent * trusted_ranks**constants.rank_power / (sizes + 1) ** constants.size_power
-    for i in np.lexsort((rng.random(count), claims, results + opened > 0)).tolist():
+    claims = spent * (trusted_ranks / (sizes + 1)) ** constants.turn_power
+    late = np.zeros(count, bool)
+    if allowance:
+        means, cheapest = _costs(evidence, labels, count)
+        claims *= means ** (allowance.left / allowance.budget)
+        late = cheapest > allowance.left
+    for i in np.lexsort((rng.random(count), claims, results + opened > 0, late)).tolist():
         members = [molecule for molecule, home in zip(molecules, homes, strict=True) if home == i]
         rows, family = evidence.take(labels == i), families.members[i]
         yield Turn(i, family, rows, pending[waiting == i], members, bool(ranks[i] > 1))
+
+
+def _costs(evidence: Evidence, labels: Rows, count: int) -> tuple[Array, Array]:
+    """Each family's mean cost, with the median of all as one more result, and its lowest or 0."""
+    known = ~np.isnan(evidence.costs)
+    costs, labels, cheapest = evidence.costs[known], labels[known], np.full(count, np.nan)
+    np.fmin.at(cheapest, labels, costs)
+    usual = quantile(costs[costs > 0], 0.5) if costs.any() else 1.0
+    means = (np.bincount(labels, costs, count) + usual) / (np.bincount(labels, minlength=count) + 1)
+    return means, np.nan_to_num(cheapest)
 
 
 def _are_flat(evidence: Evidence, labels: Rows, count: int) -> Mask:

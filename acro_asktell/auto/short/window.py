@@ -13,6 +13,7 @@ from acro_asktell.catalyst.models.features import Features, squared_distances
 from acro_asktell.catalyst.models.kernel import Distances
 from acro_asktell.catalyst.models.related import SourceModel
 from acro_asktell.space import Array
+from acro_asktell.space.region import Region
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Branch:
     free: Mask  # the parameters that can differ
     centre: Array
     rivals: Array  # the losses of other families' fronts, which a gain is measured against too
+    held: Region | None  # the points with the values that the user holds, if the best is not one
+    left: Array | None  # the centre of the basin that a decomposition leaves
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class View:
     features: Features
     relevance: Array  # each parameter's weight in a distance from the centre
     reach: float  # the squared distance from the centre past which the view is blind
+    stand_ins: Array  # if any, a gain is measured against the models' means at these points
 
     def from_centre(self, points: Array) -> Array:
         return squared_distances(self.setup.space, points, self.branch.centre, self.relevance)
@@ -47,11 +51,13 @@ class View:
         return np.vstack([self.seen.points, self.pending])
 
     def from_visited(self, points: Array) -> Array:
-        """The squared distance to the nearest result or open candidate."""
-        return np.asarray(Distances(self.features(self.visited))(self.features(points)).min(1))
+        """The squared distances to each result, and then to each open candidate."""
+        return np.asarray(Distances(self.features(self.visited))(self.features(points)))
 
 
-def window(setup: Setup, branch: Branch, lengths: Array | None, local: bool) -> View:
+def window(
+    setup: Setup, branch: Branch, lengths: Array | None, local: bool, rng: np.random.Generator
+) -> View:
     """The results near the centre and, unless it is `local`, a sample of the others.
 
     `lengths` are the log length scales of the last model, which say what is near.
@@ -68,9 +74,18 @@ def window(setup: Setup, branch: Branch, lengths: Array | None, local: bool) -> 
         far = np.linspace(near, len(order) - 1, size - near).astype(int)
         seen = seen.take(np.append(order[:near], order[far]))
         if local:
-            reach = constants.local_reach * distances[order[size - 1]]
-    if len(pending) > constants.open_window:
+            reach = distances[order[size - 1]] / 2
+    if len(pending) > constants.local_window:
         distances = squared_distances(setup.space, pending, branch.centre, relevance)
-        pending = pending[np.argsort(distances)[: constants.open_window]]
+        pending = pending[np.argsort(distances)[: constants.local_window]]
     features = setup.features(seen, branch.free, lengths, pending)
-    return View(setup, branch, seen, pending, features, relevance, reach)
+    stand_ins = _stand_ins(setup, branch, seen, rng)
+    return View(setup, branch, seen, pending, features, relevance, reach, stand_ins)
+
+
+def _stand_ins(setup: Setup, branch: Branch, seen: Evidence, rng: np.random.Generator) -> Array:
+    """With noise, the luckiest results are not the best. With held values, they are no rivals."""
+    points = seen.points[seen.incumbents()]
+    if branch.held and len(points):
+        return branch.held.project(points, points, rng)
+    return points if setup.noisy else points[:0]

@@ -87,9 +87,9 @@ class CurveModel:
         """For each rung, whether its correlation r with the n results is above chance, 1 / √n."""
         count = len(self._results)
         r = np.array([_pearson(values, self._results) for values in self._table[self._done].T])
-        # At the end, the best of four readings of a few curves agrees by chance. So there r must
-        # be two standard errors above 0, in Fisher's z = atanh r.
-        related = r[-1] > np.tanh(2 / np.sqrt(max(count - 3, 0.25)))
+        # At the end, the best of four readings, tried after every result, agrees by chance. So
+        # there r must be three standard errors above 0, in Fisher's z = atanh r.
+        related = r[-1] > np.tanh(3 / np.sqrt(max(count - 3, 0.5)))
         return np.asarray(related & (r > 1 / np.sqrt(count)))
 
     def leads(self, curve: Array) -> bool:

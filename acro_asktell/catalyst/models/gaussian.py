@@ -17,11 +17,8 @@ from acro_asktell.catalyst.evidence import Mask, Rows
 from acro_asktell.catalyst.models.kernel import Distances, matern, matern_slope
 from acro_asktell.space import Array
 
-# Log-normal priors, as (median, deviation of the log), for targets of unit variance.
-LENGTH = 0.22, 0.8  # the median is multiplied by the root of the number of parameters
-AMPLITUDE = 1.0, 1.0
-NOISE = 0.007, 2.0
-LOUD_NOISE = 0.02, 2.0  # where the user has said that there is noise
+# Of the logs of a length scale, the amplitude and the noise, under their log-normal priors.
+DEVIATIONS = 0.8, 1.0, 2.0
 TREND_WEIGHT = 0.5  # the prior mean of the trends' weights, whose prior variance is 1
 # Limits on the logs, which keep the kernel matrix invertible.
 LENGTH_LIMITS, AMPLITUDE_LIMITS, NOISE_LIMITS = (-6, 3), (-3, 4), (-12, 0)
@@ -32,6 +29,16 @@ DAMPING = 0.8  # of a Newton step
 CONVERGED = 0.02  # a fit from the prior ends when no log moves further than this in a step,
 MOST_STEPS = 40  # or else after this many
 BLOCK = 32  # rows of a triangle that is inverted in one piece
+
+
+class Priors(NamedTuple):
+    """Medians, for targets of unit variance. That of the amplitude is 1."""
+
+    length: float = 0.22  # times the root of the number of parameters
+    noise: float = 0.007
+
+
+USUAL, NOISY = Priors(), Priors(noise=0.02)
 
 
 class Normal(NamedTuple):
@@ -47,19 +54,13 @@ class Sample:
     noise: Array  # a known variance for each target, on top of the fitted one
     # Known functions at the points, a column each, of which the targets may hold a multiple.
     trends: Array | None = None
+    trend_weight: float = TREND_WEIGHT
 
-    def extended(self, features: Array, targets: Array, trends: Array | None) -> Sample:
-        known = None if trends is None or self.trends is None else np.vstack([self.trends, trends])
-        return Sample(
-            np.vstack([self.features, features]),
-            self.axes,
-            np.append(self.targets, targets),
-            np.append(self.noise, np.zeros(len(targets))),
-            known,
-        )
+    def expected(self, trends: Array) -> Array:
+        return np.asarray(self.trend_weight * trends.sum(1) / np.sqrt(trends.shape[1]))
 
     def residuals(self) -> Array:
-        return self.targets if self.trends is None else self.targets - _trend(self.trends)
+        return self.targets if self.trends is None else self.targets - self.expected(self.trends)
 
     def known_covariance(self, noise: float) -> Array:
         """All of the targets' covariance but the kernel's part."""
@@ -67,12 +68,8 @@ class Sample:
         return covariance if self.trends is None else covariance + self.trends @ self.trends.T
 
 
-def _trend(trends: Array) -> Array:
-    return np.asarray(TREND_WEIGHT * trends.sum(1) / np.sqrt(trends.shape[1]))
-
-
 def fit(
-    sample: Sample, size: int, start: Array | None, noisy: bool = False, steps: int = 1
+    sample: Sample, size: int, start: Array | None, priors: Priors = USUAL, steps: int = 1
 ) -> Posterior:
     """`start` is what an earlier fit to a like sample found, in a space of `size` parameters.
 
@@ -81,9 +78,8 @@ def fit(
     if start is not None and not steps and not np.isnan(start[sample.axes]).any():
         return Posterior(start, sample)
     used, axes = np.unique(sample.axes, return_inverse=True)
-    noise = LOUD_NOISE if noisy else NOISE
-    priors = [*[(LENGTH[0] * np.sqrt(len(used)), LENGTH[1])] * len(used), AMPLITUDE, noise]
-    medians, deviations = np.array(priors).T
+    medians = np.append(np.full(len(used), priors.length * np.sqrt(len(used))), [1, priors.noise])
+    deviations = np.repeat(DEVIATIONS, [len(used), 1, 1])
     places, prior = np.append(used, [size, size + 1]), np.log(medians)
     theta = prior if start is None else np.where(np.isnan(start[places]), prior, start[places])
     sample_of_used, share, last = replace(sample, axes=axes), 1.0, 0 * theta
@@ -103,7 +99,7 @@ def whitener(covariance: Array) -> Array:
 
     It loses half the digits that a product with K⁻¹ would.
     """
-    return _invert_triangle(np.linalg.cholesky(covariance))
+    return _invert_triangle(np.asarray(np.linalg.cholesky(covariance), float))
 
 
 def _invert_triangle(lower: Array) -> Array:
@@ -217,7 +213,8 @@ class Posterior:
         prior_variance = self._amplitude + self._roughness + OFFSET_VARIANCE
         if trends is not None and self.sample.trends is not None:
             k += trends @ self.sample.trends.T
-            trend, prior_variance = _trend(trends), prior_variance + (trends * trends).sum(1)
+            trend = self.sample.expected(trends)
+            prior_variance = prior_variance + (trends * trends).sum(1)
         whitened = k @ self._root.T
         variance = prior_variance - np.einsum("ij,ij->i", whitened, whitened)
         return Normal(trend + k @ self._alpha, np.sqrt(np.maximum(variance, 1e-12)))

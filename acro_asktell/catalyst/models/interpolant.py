@@ -17,6 +17,7 @@ from acro_asktell.space import Array, Space
 LENGTH = 5.0  # in radii of the better results: so long that the model is nearly a polynomial
 SHARPEN = 0.3  # the power of its steepness by which a direction is stretched, at full trust
 LINEAR_SHARE, STRETCH = 0.75, 3.0  # only outliers are warped, so that a bowl stays a bowl
+MARGIN = 0.02  # a point is taken to fail this share of the way from one that works to a failure
 FLATTEST = 1e-14  # variance of the thinnest axis, relative to the widest
 
 
@@ -80,7 +81,7 @@ def _solve(matrix: Array, nugget: float, evidence: Evidence) -> Array:
     # Far from all results the model returns to 0, which is to mean the worst of them.
     models = [(valued, y - y.max(initial=0))]
     if not valued.all():  # failing is one more constraint
-        models.append((np.ones_like(valued), np.where(valued, -1.0, 1.0)))
+        models.append((np.ones_like(valued), np.where(valued, -MARGIN, 1.0)))
     models += [(~np.isnan(t), t[~np.isnan(t)]) for t in violations(evidence).values()]
     weights = np.zeros((len(matrix), len(models)))
     for column, (rows, targets) in enumerate(models):

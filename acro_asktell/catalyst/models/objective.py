@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -50,12 +50,6 @@ class ObjectiveModel:
         """Targets in the user's units."""
         return self.warp.inverse(self.centre + self.spread * targets)
 
-    def assuming(self, points: Array, targets: Array) -> ObjectiveModel:
-        """The model that there would be after these further results."""
-        trends = self.trends(points) if self.trends else None
-        sample = self.posterior.sample.extended(self.features(points), targets, trends)
-        return replace(self, posterior=gaussian.Posterior(self.fit.hyperparameters, sample))
-
 
 def fit_objective(
     features: Features,
@@ -66,6 +60,7 @@ def fit_objective(
     start: Fit | None = None,
     trends: Trends | None = None,
     noisy: bool = False,
+    priors: gaussian.Priors | None = None,
     refit: bool = True,
 ) -> ObjectiveModel:
     """Each fit chooses the warp for the next. Without `refit`, `start` is kept."""
@@ -83,7 +78,8 @@ def fit_objective(
         trends(points) if trends else None,
     )
     hyperparameters = start.hyperparameters if start else None
-    posterior = gaussian.fit(sample, points.shape[1], hyperparameters, noisy, int(refit))
+    priors = priors or (gaussian.NOISY if noisy else gaussian.USUAL)
+    posterior = gaussian.fit(sample, points.shape[1], hyperparameters, priors, int(refit))
     if refit and y.any():
         share = min(
             LINEAR_SHARES, key=lambda s: _misfit(posterior, losses, _warp(losses, s, noisy))

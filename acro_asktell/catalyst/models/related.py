@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from acro_asktell.catalyst.evidence import Evidence
+from acro_asktell.catalyst.models.cost import CostModel, fit_cost
 from acro_asktell.catalyst.models.features import Features
 from acro_asktell.catalyst.models.objective import ObjectiveModel, Trends, fit_objective
 from acro_asktell.catalyst.models.ranks import kendall
@@ -27,16 +29,28 @@ class SourceModel:
 
     def __init__(self, space: Space, source: Source) -> None:
         self.source, self._models = source, dict[int, ObjectiveModel]()
+        self._space = space
         self._last: tuple[object, Array] = None, np.empty(0)
-        shared = np.asarray(~np.isnan(source.points).all(0))
         for objective, losses in enumerate(source.losses.T):
             told = ~np.isnan(losses)
             if told.sum() > 1 and np.ptp(losses[told] / 2):
                 points, losses = source.points[told], losses[told]
-                used = screen(Evidence.of(points, losses), shared, MAX_PARAMETERS, None)
-                self._models[objective] = fit_objective(
-                    Features(space, points, used), points, losses
-                )
+                features = self._features(points, losses)
+                self._models[objective] = fit_objective(features, points, losses)
+
+    def _features(self, points: Array, targets: Array) -> Features:
+        shared = np.asarray(~np.isnan(self.source.points).all(0))
+        used = screen(Evidence.of(points, targets), shared, MAX_PARAMETERS, None)
+        return Features(self._space, points, used)
+
+    @cached_property
+    def cost(self) -> CostModel | None:
+        paid = self.source.costs > 0
+        if not paid.any():
+            return None
+        points, costs = self.source.points[paid], self.source.costs[paid]
+        told = Evidence.of(points, costs)._replace(costs=costs)
+        return fit_cost(self._features(points, costs), told, lambda p: np.zeros(len(p)), None)
 
     def __call__(self, points: Array, objective: int) -> Array:
         if (model := self._models.get(objective)) is None:
@@ -62,6 +76,8 @@ def trust(predicted: Array, losses: Array) -> float:
 
 
 def trusts(models: list[SourceModel], evidence: Evidence, objective: int) -> Array:
+    if not models:
+        return np.empty(0)
     told = evidence.take(~np.isnan(evidence.losses[:, objective]))
     return np.array([trust(m(told.points, objective), told.losses[:, objective]) for m in models])
 

@@ -61,6 +61,13 @@ def scalarized(evidence: Evidence, rng: np.random.Generator) -> Evidence:
     return evidence._replace(losses=losses, errors=losses * np.nan)
 
 
+def toward_feasibility(evidence: Evidence) -> Evidence:
+    """The results with their total violation as the loss, for as long as none is feasible."""
+    total = np.nansum([np.maximum(targets, 0) for targets in violations(evidence).values()], axis=0)
+    losses = np.where(evidence.failed, np.nan, total)
+    return Evidence.of(evidence.points, losses)
+
+
 def quantile(values: Array, share: float) -> float:
     """`np.quantile`, at a tenth of its cost on a short array."""
     ordered, position = np.sort(values), share * (len(values) - 1)

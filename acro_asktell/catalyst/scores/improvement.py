@@ -8,6 +8,7 @@ from acro_asktell.catalyst.models.gaussian import Normal
 from acro_asktell.catalyst.scores.normal import log_cdf, log_improvement
 from acro_asktell.space import Array
 
+RULED_OUT = 1e6  # the score that a point loses by a flaw which no gain makes up for
 NEGLIGIBLE = -7.0  # the log of a gain, in deviations of the results
 
 

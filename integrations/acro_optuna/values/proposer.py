@@ -40,9 +40,11 @@ class Proposer:
         *,
         noisy: bool,
         holding: bool,
+        cheap: bool,
     ) -> None:
         self._tracker, self._seed, self._openings = tracker, seed, openings
         self._obedience, self._holding = Obedience(rules, seed), holding
+        self._cheap = cheap  # whether a value that is chosen blindly should cost little
         self._repeats = None if noisy else Repeats(tracker)  # under noise, a repeat may pay
         self._offers: dict[int, SearchSpace] = {}
         self._proposals: dict[int, Proposal] = {}
@@ -104,7 +106,9 @@ class Proposer:
         else:
             scale, skip = Scale(distribution), trial.number if proposal is NO_PROPOSAL else 0
             code = self._openings.code(trial, name, scale, skip)
-            wanted = scale.value(spread(self._seed, trial, name, scale) if code is None else code)
+            if code is None:
+                code = spread(self._seed, trial, name, scale, self._cheap)
+            wanted = scale.value(code)
         if name not in self._obedience.names:
             return wanted
         value = self._obedience.value(trial, held, proposal, name, scale, wanted)

@@ -7,17 +7,21 @@ from __future__ import annotations
 
 import math
 
+from optuna.distributions import IntDistribution
 from optuna.trial import FrozenTrial
 
 from acro_optuna.chance import chance
 from acro_optuna.space.scale import Scale
 
 STRATA = 8  # this many trials in a row cover each range evenly, like a Latin hypercube
+SMALL = 0.4  # the share of a range, from its low end
 GOLDEN = (math.sqrt(5) - 1) / 2  # the stride that leaves the smallest gaps
 
 
-def spread(seed: int, trial: FrozenTrial, name: str, scale: Scale) -> float:
-    """A code for the parameter that a trial asks for next."""
+def spread(seed: int, trial: FrozenTrial, name: str, scale: Scale, cheap: bool) -> float:
+    """A code for the parameter that a trial asks for next. To be `cheap`, an integer is small."""
+    if cheap and isinstance(scale.distribution, IntDistribution):
+        return scale.at(SMALL * chance(seed, name, trial.number))
     earlier = [Scale(distribution).size for distribution in trial.distributions.values()]
     if scale.size and not scale.log and all(earlier):
         return scale.at_level(_digit(seed, trial, name, scale.size, math.prod(earlier)))
