@@ -18,15 +18,18 @@ quick = settings(
     max_examples=25, derandomize=True, deadline=None, phases=[Phase.explicit, Phase.generate]
 )
 
-FEATURES = "families objectives curves related noisy rules failures constraints open wild forgetful"
-combinations = st.lists(st.booleans(), min_size=11, max_size=11).map(
+FEATURES = (
+    "families objectives curves related noisy rules failures constraints open wild forgetful "
+    "costs held guess"
+)
+combinations = st.lists(st.booleans(), min_size=14, max_size=14).map(
     lambda flags: {name for name, on in zip(FEATURES.split(), flags, strict=True) if on}
 )
 RULE = "x + n / 10 <= 1.2"
 
 
 def space_of(features):
-    space = {"x": Float(0, 1), "n": Int(1, 9)}
+    space = {"x": Float(0, 1, start=0.25 if "guess" in features else None), "n": Int(1, 9)}
     if "families" in features:
         space["model"] = Categorical(["a", "b", "c"])
         space |= {f"{m}{i}": Float(0, 1, when={"model": m}) for m in "ab" for i in range(3)}
@@ -46,22 +49,25 @@ def values_of(params, features, rng):
 def play(optimizer, features, seed, reload):
     """The candidates that were asked for. With `reload`, it is stored and loaded at each step."""
     rng, asked = np.random.default_rng(seed), []
-    for _ in range(24):
-        asked.append(optimizer.ask())
+    for turn in range(24):
+        fixed = {"n": 7} if "held" in features and turn % 3 == 2 else None
+        asked.append(optimizer.ask(fixed=fixed))
+        assert not fixed or asked[-1].params["n"] == 7
         if len(optimizer.open) < 3 and "open" in features:
             continue
         c = optimizer.open[rng.integers(len(optimizer.open))]
         values = values_of(c.params, features, rng)
         limits = [c.params["x"] - 0.7] if "constraints" in features else None
+        cost = {5: 0, 6: None}.get(c.id % 7, c.params["n"] ** 2)
         for step in range(1, 7 if "curves" in features else 0):
             optimizer.report(c, step, {"loss": values[0] + 1 / step - 1 / 6})
             if reload and step == 2:
                 optimizer = pickle.loads(pickle.dumps(optimizer))
             if optimizer.should_stop(c):
-                optimizer.stop(c, constraints=limits)
+                optimizer.stop(c, constraints=limits, cost=cost)
                 break
         else:
-            optimizer.tell(c, values, constraints=limits)
+            optimizer.tell(c, values, constraints=limits, cost=cost)
         if reload:
             optimizer = pickle.loads(pickle.dumps(optimizer))
     return optimizer, asked
@@ -87,6 +93,7 @@ def test_any_combination_works_in_the_core_and_survives_a_checkpoint(features, s
             noisy="noisy" in features,
             rules=[RULE] if "rules" in features else None,
             history="forgetful" not in features,
+            cost_budget=400 if "costs" in features else None,
         )
         return play(optimizer, features, seed, reload)
 
@@ -99,6 +106,10 @@ def test_any_combination_works_in_the_core_and_survives_a_checkpoint(features, s
     assert "wild" in features or now.potential + now.buffer == pytest.approx(now.imported)
     advice = optimizer.recommend()
     assert all(a.id in {c.id for c in asked} for a in (advice if len(goals) > 1 else [advice]))
+
+
+def cost_of(trial):
+    return trial.params.get("n", 0) ** 2
 
 
 @settings(quick, max_examples=12)
@@ -126,10 +137,15 @@ def test_any_combination_works_in_optuna(features, seed):
         related=[earlier] if "related" in features else None,
         noisy="noisy" in features,
         rules=[RULE] if "rules" in features else None,
+        **({"cost_budget": 400, "cost_func": cost_of} if "costs" in features else {}),
     )
     directions = ["minimize", "maximize"][: 1 + several]
     study = optuna.create_study(sampler=sampler, pruner=ACROPruner(), directions=directions)
-    for _ in range(3):
+    if "guess" in features:
+        study.enqueue_trial({"x": 0.25})
+    for turn in range(3):
+        if "held" in features:
+            study.enqueue_trial({"n": 5 + turn})
         if "open" in features:
             study.ask().suggest_float("x", 0, 1)  # and its worker dies
         study.optimize(objective, n_trials=8)
