@@ -9,7 +9,7 @@ from dataclasses import dataclass
 class Constants:
     catalyst: bool = True  # whether a model picks among a reaction's products
     # So many results in a row are no accident. As failures they are an outage, once as many have
-    # worked. Without a gain, and with one more for each parameter, they show a stalled leader.
+    # worked. Without a gain, and with three more a parameter, they show a stalled leader.
     streak: int = 10
 
     # The short run: how long it lasts.
@@ -18,17 +18,18 @@ class Constants:
     coarse_levels: int = 30  # with fewer values, differences do little for a parameter
 
     # Its opening.
-    design_limits: tuple[int, int] = (5, 7)  # one more than there are parameters; a family's: 5
+    design: int = 5  # points in each family
+    cheap_design: int = 7  # the same in a single one under a cost budget, where they cost little
     related_bests: int = 3  # points that were good in earlier studies, which come first
     # The share of a continuous range that the design covers. In many dimensions a random point
     # lies near some wall, and further from almost everything than a central one.
     design_width: float = 0.6
     spread_tries: int = 16  # random points, of which the furthest from known ones is taken
 
-    # Whose turn it is. A family's comes when (results + idle ones) * (rank / size)^power is least.
+    # Whose turn it is. A family's comes when (results + idle ones) * rank / size is least.
     families: bool = True  # whether each has molecules and a model of its own
-    turn_power: float = 1.5
-    flat_rank: float = 2.0  # the worst for a family whose results are all equal
+    idle_weight: float = 4.0  # of the results since its last gain
+    unknown_rank: float = 2.0  # the worst for a family that is not known yet
     # A gain ends a molecule's idling if it is this share of the gap to the best of all, which
     # counts as at least the square of that share of the gap between the best and the median.
     real_gain: float = 0.1
@@ -56,10 +57,11 @@ class Constants:
     local_window: int = 40
     local_share: float = 0.4
     model_parameters: int = 40  # with more, the model gets those that seem to matter
-    # The medians of its priors, without noise. A validation loss is rough, and its luck is there
+    # The medians of its priors in a plain search. A validation loss is rough, and its luck is there
     # to be won. So they are shorter and quieter than those with which a model answers the user.
     length: float = 0.14
     noise: float = 0.0015
+    length_spread: float = 1.2  # the deviation of its log
     exact_objectives: int = 3  # with more, each ask weighs them at random and models the one sum
 
     # Its score.

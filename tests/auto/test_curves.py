@@ -92,13 +92,13 @@ def test_slow_learners_that_end_well_are_not_lost():
     assert best.value < 0.05
 
 
-def test_nothing_is_stopped_where_early_values_say_nothing():
+def test_a_curve_is_seldom_stopped_where_early_values_say_nothing():
     def stops(seed):
         rng = np.random.default_rng(seed)
-        opt = run(lambda c: [(s, rng.random()) for s in STEPS], 50, lambda c, values: end(c.x))
+        opt = run(lambda c: [(s, rng.random()) for s in STEPS], 25, lambda c, values: end(c.x))
         return len(stopped(opt))
 
-    assert sum(stops(seed) <= 3 for seed in range(5)) >= 4
+    assert sum(stops(seed) > 0 for seed in range(12)) <= 3  # chance fools one run in twenty
 
 
 def test_a_stopped_result_is_modelled_at_its_forecast_and_not_its_last_report():

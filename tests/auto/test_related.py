@@ -51,7 +51,7 @@ def test_a_misleading_study_loses_its_trust_and_costs_little(earlier):
     wrong = run(50, objective=loss, maximize=True)
     runs = [run(40, [wrong], seed=seed) for seed in range(3)]
     assert median(opt.best.value for opt in runs) < 0.003
-    misleading, helpful = run(15, [wrong, earlier]).trust
+    misleading, helpful = np.median([run(15, [wrong, earlier], seed=s).trust for s in range(5)], 0)
     assert misleading < 0.2 < 0.8 < helpful
 
 

@@ -49,7 +49,7 @@ def test_the_gradient_is_that_of_the_likelihood(seed):
 def test_a_fit_from_the_prior_reaches_the_posterior_mode(noise):
     told = sample(0, 60, noise)
     medians = [*[gaussian.USUAL.length * math.sqrt(3)] * 3, 1, gaussian.USUAL.noise]
-    deviations = np.repeat(gaussian.DEVIATIONS, [3, 1, 1])
+    deviations = np.array([*[gaussian.USUAL.length_spread] * 3, *gaussian.DEVIATIONS])
 
     def misfit(theta):
         return (((theta - np.log(medians)) / deviations) ** 2).sum() / 2 - log_likelihood(

@@ -100,16 +100,14 @@ class Ask:
         return None
 
     def _design_size(self) -> int:
-        """Earlier studies' bests come first, and take the place of the design if one is trusted."""
-        constants = self._constants
-        if len(self._context.families.members) > 1:
-            return constants.design_limits[0]
-        size = int(np.clip(self._space.size + 1, *constants.design_limits))
+        """Earlier studies' bests come first, and count toward the design if a study is trusted."""
+        constants, context = self._constants, self._context
+        if len(context.families.members) > 1:
+            return constants.design
+        size = constants.cheap_design if self._request.allowance else constants.design
         if not self._sources or self._evidence.count >= constants.related_bests + size:
             return size
-        return constants.design_limits[0] if self._trusts_one() else constants.related_bests + size
-
-    def _trusts_one(self) -> bool:
-        with self._context.guard():
-            return bool((trusts(self._sources, self._evidence, 0) > 0.5).any())
-        return False
+        with context.guard():
+            if (trusts(self._sources, self._evidence, 0) > 0.5).any():
+                return constants.design
+        return constants.related_bests + size

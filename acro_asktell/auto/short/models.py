@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from acro_asktell.auto.context import Setup
 from acro_asktell.auto.short.state import Fits
 from acro_asktell.auto.short.window import View
 from acro_asktell.catalyst.evidence import Evidence
@@ -78,7 +79,7 @@ def _objectives(view: View, earlier: dict[int, Fit], trust: Array) -> dict[int, 
     if not evidence.incumbents().any():
         return {}
     varying = np.flatnonzero(np.fmin.reduce(seen.losses) < np.fmax.reduce(seen.losses)).tolist()
-    constants, models = view.setup.constants, {}
+    models = {}
     for place, i in enumerate(varying):
         told = seen.take(~np.isnan(seen.losses[:, i]))
         models[i] = fit_objective(
@@ -86,7 +87,14 @@ def _objectives(view: View, earlier: dict[int, Fit], trust: Array) -> dict[int, 
             start=earlier.get(i),
             trends=as_trends(sources, trust[i], i),
             noisy=view.setup.noisy,
-            priors=None if view.setup.noisy else Priors(constants.length, constants.noise),
+            priors=_priors(view.setup),
             refit=(evidence.count - place) % max(len(varying), 2) == 0,
         )
     return models
+
+
+def _priors(setup: Setup) -> Priors | None:
+    """The usual ones serve noise, a wide front, and a grid, whose cells are too far apart."""
+    if setup.noisy or setup.objectives.count > 1 or setup.space.discrete.all():
+        return None
+    return Priors(setup.constants.length, setup.constants.noise, setup.constants.length_spread)

@@ -38,7 +38,7 @@ def choose(context: Context, turn: Turn, rng: np.random.Generator) -> Reaction:
         return Reaction(INITIAL, [], turn.evidence)
     if context.setup.objectives.count > 1:
         return Reaction(ON_WALL, [molecules[rng.integers(len(molecules))]], turn.evidence)
-    first, patience = molecules[0], constants.streak + turn.family.size
+    first, patience = molecules[0], constants.streak + 3 * turn.family.size
     if rng.random() < constants.scout_share * min(first.idle / patience - 1, 1):
         return _scout(context, turn)
     return Reaction(ON_WALL, [first], turn.evidence)

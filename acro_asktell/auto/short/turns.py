@@ -47,17 +47,18 @@ def turns(
     # What earlier studies suggested may be a family's worst, so it is not held against it.
     own = labels[constants.related_bests if context.setup.related else 0 :]
     results, opened = (np.bincount(some, minlength=count) for some in (own, waiting))
-    idle = results.copy()
+    idle, flat = results.copy(), _are_flat(evidence, labels, count)
     for molecule, home in zip(molecules, homes, strict=True):
-        idle[home] = min(idle[home], molecule.idle)
+        idle[home] = idle[home] if flat[home] else min(idle[home], molecule.idle)
     ranks = _ranks(evidence, labels, count)
     sizes = np.array([family.size for family in families.members])
-    spent = (results + idle) / 2 + opened + 1
-    # A family whose results are all alike, as when none has learned anything, is not known yet.
-    trusted_ranks = np.where(
-        _are_flat(evidence, labels, count), np.minimum(ranks, constants.flat_rank), ranks
+    spent = (results + constants.idle_weight * idle) / 2 + opened + 1
+    # A family is not known yet in its opening, or if all its results are alike, as when none has
+    # learned anything.
+    unknown = (results < constants.design) | flat
+    claims = (
+        spent * np.where(unknown, np.minimum(ranks, constants.unknown_rank), ranks) / (sizes + 1)
     )
-    claims = spent * (trusted_ranks / (sizes + 1)) ** constants.turn_power
     late = np.zeros(count, bool)
     if allowance:
         means, cheapest = _costs(evidence, labels, count)

@@ -17,8 +17,7 @@ from acro_asktell.catalyst.evidence import Mask, Rows
 from acro_asktell.catalyst.models.kernel import Distances, matern, matern_slope
 from acro_asktell.space import Array
 
-# Of the logs of a length scale, the amplitude and the noise, under their log-normal priors.
-DEVIATIONS = 0.8, 1.0, 2.0
+DEVIATIONS = 1.0, 2.0  # of the logs of the amplitude and the noise, under their priors
 TREND_WEIGHT = 0.5  # the prior mean of the trends' weights, whose prior variance is 1
 # Limits on the logs, which keep the kernel matrix invertible.
 LENGTH_LIMITS, AMPLITUDE_LIMITS, NOISE_LIMITS = (-6, 3), (-3, 4), (-12, 0)
@@ -32,10 +31,11 @@ BLOCK = 32  # rows of a triangle that is inverted in one piece
 
 
 class Priors(NamedTuple):
-    """Medians, for targets of unit variance. That of the amplitude is 1."""
+    """Of log-normal priors, for targets of unit variance. The amplitude's median is 1."""
 
-    length: float = 0.22  # times the root of the number of parameters
-    noise: float = 0.007
+    length: float = 0.22  # the median, times the root of the number of parameters
+    noise: float = 0.007  # the median
+    length_spread: float = 0.8  # the deviation of the log
 
 
 USUAL, NOISY = Priors(), Priors(noise=0.02)
@@ -79,7 +79,7 @@ def fit(
         return Posterior(start, sample)
     used, axes = np.unique(sample.axes, return_inverse=True)
     medians = np.append(np.full(len(used), priors.length * np.sqrt(len(used))), [1, priors.noise])
-    deviations = np.repeat(DEVIATIONS, [len(used), 1, 1])
+    deviations = np.append(np.full(len(used), priors.length_spread), DEVIATIONS)
     places, prior = np.append(used, [size, size + 1]), np.log(medians)
     theta = prior if start is None else np.where(np.isnan(start[places]), prior, start[places])
     sample_of_used, share, last = replace(sample, axes=axes), 1.0, 0 * theta
