@@ -55,7 +55,7 @@ def test_a_run_that_is_reloaded_at_every_step_equals_the_unbroken_one(variant, p
     assert loaded.best == unbroken.best
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize("name", recipe.VARIANTS)
 def test_a_released_file_still_loads_and_goes_on(name, version):
     path = FIXTURES / f"checkpoint_v{version}_{name}.acro"
@@ -77,7 +77,7 @@ def test_a_file_of_version_1_from_a_long_run_still_loads_and_goes_on():
     assert optimizer.best.value < 1e-8
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_the_published_fixture_goes_on_as_if_it_had_never_been_saved(version):
     loaded = ACRO.load(FIXTURES / f"checkpoint_v{version}_published.acro")
     unbroken = recipe.campaign(*recipe.VARIANTS["published"])

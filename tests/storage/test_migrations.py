@@ -19,7 +19,7 @@ def load(name, version=1):
     return ACRO.load(FIXTURES / f"checkpoint_v{version}_{name}.acro")
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize("name", campaigns.RECIPES)
 def test_a_stored_campaign_opens_whole_and_goes_on(name, version, tmp_path):
     facts = json.loads((FIXTURES / f"checkpoint_v{version}_{name}.json").read_text())
@@ -32,7 +32,7 @@ def test_a_stored_campaign_opens_whole_and_goes_on(name, version, tmp_path):
     assert campaigns.loss(optimizer.best) <= before
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize(("name", "goal"), [("forgetful_long", 1e-8), ("constrained_long", 0.491)])
 def test_a_stored_long_run_converges(name, goal, version):
     optimizer = campaigns.go_on(load(name, version), 330, constrained="constrained" in name)

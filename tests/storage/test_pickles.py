@@ -11,7 +11,7 @@ from acro_optuna import sampler
 from tests.fixtures.pickles import objects
 
 
-@pytest.fixture(params=["objects_v1.pkl", "objects_v2.pkl"])
+@pytest.fixture(params=["objects_v1.pkl", "objects_v2.pkl", "objects_v3.pkl"])
 def old(request):
     return pickle.loads((Path(__file__).parents[1] / "fixtures" / request.param).read_bytes())
 
