@@ -1,5 +1,6 @@
 """What holds for every variant, in any space, after any order of calls."""
 
+import copy
 import json
 import math
 import pickle
@@ -121,7 +122,8 @@ def test_energy_is_conserved_and_points_stay_in_the_space(variant, space, seed, 
     st.sets(st.integers(0, 39), min_size=1, max_size=5),
 )
 def test_a_run_that_is_stored_and_loaded_continues_exactly(variant, space, seed, script, stops):
-    unbroken, broken = (User(make(space, variant, seed)) for _ in range(2))
+    unbroken = User(make(space, variant, seed))
+    broken = User(copy.deepcopy(unbroken.optimizer))
     for index, step in enumerate(script):
         if index in stops:
             broken.optimizer = ACRO.from_state(
@@ -138,7 +140,7 @@ def test_a_run_that_is_stored_and_loaded_continues_exactly(variant, space, seed,
 @quick
 @given(spaces(), st.integers(0, 99), scripts(losses, ["turn"]))
 def test_replaying_tickets_rebuilds_the_reactor(variant, space, seed, script):
-    original, replica = make(space, variant, seed), make(space, variant, seed)
+    replica = copy.deepcopy(original := make(space, variant, seed))
     for _, _, value in script:
         candidate = original.ask()
         original.tell(candidate, value)
