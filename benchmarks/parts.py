@@ -44,11 +44,11 @@ LONG = {
 # A suite, its parts, and the pairs of runs on each of its tasks.
 PLAN = [
     ("equal trials", CATALYST, 0.125),
-    ("equal trials", SHORT, 0.5),
+    ("equal trials", SHORT, 0.25),
     ("BBOB 10-D, Optuna", CATALYST, 1),
     ("BBOB 10-D, Optuna", SHORT, 3),
     ("model families", FAMILIES, 3),
-    ("equal time", COST, 0.25),
+    ("equal time", COST, 0.125),
     ("BBOB 10-D", LONG, 2),
 ]
 
