@@ -87,14 +87,15 @@ def _objectives(view: View, earlier: dict[int, Fit], trust: Array) -> dict[int, 
             start=earlier.get(i),
             trends=as_trends(sources, trust[i], i),
             noisy=view.setup.noisy,
-            priors=_priors(view.setup),
+            priors=_priors(view.setup, seen),
             refit=(evidence.count - place) % max(len(varying), 2) == 0,
         )
     return models
 
 
-def _priors(setup: Setup) -> Priors | None:
-    """The usual ones serve noise, a wide front, and a grid, whose cells are too far apart."""
-    if setup.noisy or setup.objectives.count > 1 or setup.space.discrete.all():
+def _priors(setup: Setup, seen: Evidence) -> Priors | None:
+    """The usual ones serve noise, forecasts, a wide front, and a grid with its distant cells."""
+    uncertain = setup.noisy or seen.stopped.any()
+    if uncertain or setup.objectives.count > 1 or setup.space.discrete.all():
         return None
     return Priors(setup.constants.length, setup.constants.noise, setup.constants.length_spread)
