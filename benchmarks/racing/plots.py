@@ -16,10 +16,11 @@ ENTRANTS = {  # those that are drawn: their name in a picture, and their colour
     "random": ("random search", "#777777"),
 }
 RIVALS = [name for name in ENTRANTS if name not in ("auto", "no cost budget")]
+FEWEST_TASKS = 8  # for a win rate to be drawn
 RACES = {
-    "equal trials": "Equal trials",
-    "equal time": "Equal training time",
-    "the clock": "Equal time, the tuner's own included",
+    "equal trials": "Four kinds of model,\nequal trials",
+    "equal time": "Four kinds of model,\nequal training time",
+    "the clock": "A larger LightGBM, equal time\nwith the tuner's own",
 }
 SPENT = {  # the axis of a race against time, and its end
     "equal time": ("training time, in trainings with random settings", TRAININGS),
@@ -35,19 +36,22 @@ def _figure(width, height):
 
 def win_rates(results, path):
     """A panel for each race, and in it a bar for each rival's interval at the end."""
-    figure = _figure(10, 3.4)
+    figure = _figure(10, 3.5)
     panels = figure.subplots(1, len(RACES), sharey=True)
     for panel, (name, title) in zip(panels, RACES.items(), strict=True):
         for row, rival in enumerate(RIVALS):
-            if not (rates := results[name].win_rates("auto", rival)):
-                panel.text(0.48, row, "not run", ha="right", va="center", color="#999999", size=8)
+            if (met := len(results[name].shared_tasks("auto", rival))) < FEWEST_TASKS:
+                text = "too few runs" if met else "not run"
+                panel.text(0.47, row, text, ha="right", va="center", color="#999999", size=8)
                 continue
-            mean, low, high = rates[last := results[name].end(rates)]
+            rates = results[name].win_rates("auto", rival)
+            mean, low, high = rates[results[name].end(rates)]
             colour = "#0072B2" if low > 0.5 else "#D55E00" if high < 0.5 else "#777777"
-            panel.plot([low, high], [row, row], color=colour, linewidth=5, alpha=0.35)
+            panel.plot(
+                [low, high], [row, row], color=colour, lw=5, alpha=0.35, solid_capstyle="butt"
+            )
             panel.plot(mean, row, "o", color=colour)
-            text = f"{mean:.0%}" + (f" after {last}" if name == "equal trials" else "")
-            panel.text(mean, row - 0.2, text, ha="center", size=8.5)
+            panel.text(min(low, 0.5) - 0.03, row, f"{mean:.0%}", ha="right", va="center")
         panel.axvline(0.5, color="black", linestyle=":", linewidth=1)
         panel.set_title(title, fontsize=11)
         panel.set(xlim=(0, 1.04), ylim=(len(RIVALS) - 0.5, -0.7), xticks=np.linspace(0, 1, 5))

@@ -7,6 +7,7 @@ import numpy as np
 from . import plots
 from .measures import win_rate
 from .results import Results
+from .runs import TimedRun
 
 BY_KIND = {"equal trials": ["TPE"], "equal time": ["TPE", "BlendSearch"]}
 
@@ -23,14 +24,13 @@ def _duel(results, label, pair, tasks):
     """A row with its header. Regret and the share behind are at the end of both."""
     points, rates = results.suite.checkpoints, results.win_rates(*pair, tasks)
     sides = [[run for run in results.runs[side] if run["task"] in tasks] for side in pair]
-    header = [results.name, *(f"{n:,}" for n in points), "Regret", "Behind", "Runs", "Trials", "ms"]
+    header = [results.name, *(f"{n:,}" for n in points), "Regret", "Behind", "Runs", "ms"]
     return header, [
         label,
         *(_rate(rates.get(n)) for n in points),
         _figures([results.regret(side, results.end(rates), tasks) for side in pair]),
         _figures([results.behind(side, results.end(rates), tasks) for side in pair]),
         _figures([len(runs) for runs in sides], "d"),
-        _figures([np.median([run["trials"] for run in runs]) for runs in sides], ".0f"),
         _figures([np.median([run["seconds"] for run in runs]) * 1e3 for runs in sides], ".1f"),
     ]
 
@@ -62,6 +62,13 @@ def _head_starts(results):
         yield [results.name, *map(str, points)], [f"TPE at {last}", *map(_rate, rates)]
 
 
+def _trials_in_time(results):
+    if issubclass(results.suite.run, TimedRun):
+        for entrant in filter(results.runs.get, results.suite.seeds):
+            median = np.median([run["trials"] for run in results.runs[entrant]])
+            yield [results.name, "Median trials"], [entrant, f"{median:.0f}"]
+
+
 def _coverage(results):
     for kind in "predict", "recommend":
         if held := [hit for run in results.runs["auto"] for hit in run["covered"].get(kind, [])]:
@@ -81,7 +88,7 @@ def _markdown(rows):
 def write(runs, suites, folder):
     """Writes report.md and the pictures, and returns the report."""
     results = {name: Results(name, suite, runs) for name, suite in suites.items()}
-    parts = _duels, _regrets, _head_starts, _coverage
+    parts = _duels, _regrets, _head_starts, _trials_in_time, _coverage
     report = _markdown(row for some in results.values() for part in parts for row in part(some))
     (folder / "report.md").write_text(report, "utf-8")
     plots.win_rates(results, folder / "win-rates.png")

@@ -111,7 +111,7 @@ SUITES = {
     "equal trials": Suite(
         PUBLIC,
         FEW,
-        {"auto": 2, "TPE": 3, "GP": 1 / 8, "SMAC3": 1 / 8, "HEBO": 1 / 36}
+        {"auto": 2, "TPE": 3, "GP": 1 / 8, "SMAC3": 1 / 8, "HEBO": 1 / 72}
         | {"BlendSearch": 0.5, "random": 3},
         run=PricedRun,
         common=50,
@@ -119,7 +119,7 @@ SUITES = {
     "equal time": Suite(
         PUBLIC,
         PERCENTS,
-        {"auto": 2, "BlendSearch": 2, "CFO": 1},
+        {"auto": 3, "BlendSearch": 2, "CFO": 1},
         TIMED,
         TimedRun,
         borrowed=(*BLIND, ("no cost budget", "equal trials", "auto")),

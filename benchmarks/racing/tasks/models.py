@@ -87,7 +87,13 @@ class Live:
         from sklearn.metrics import get_scorer
 
         x, x_valid, y, y_valid = split(self.data, shuffle)
-        return -float(get_scorer(self.score)(model.fit(x, y), x_valid, y_valid))
+        try:
+            model.fit(x, y)
+        except ValueError as error:
+            if "not finite" not in str(error):
+                raise
+            return float(np.mean((y_valid - y.mean()) ** 2))  # a NuSVR that diverged
+        return -float(get_scorer(self.score)(model, x_valid, y_valid))
 
 
 class Resampled(Live):
