@@ -45,8 +45,8 @@ test-recipes:
 # The peers are large, so the benchmarks have an environment of their own.
 bench: .venv-bench/.bench
 	.venv-bench/$(BIN)/python benchmarks/race.py --pictures docs/images
-	for script in traps mixture speed optuna_long_study optuna_queries search_cv campaign_commands \
-		campaign_checkpoints run_overhead; do .venv-bench/$(BIN)/python benchmarks/$$script.py || exit; done
+	for script in parts traps mixture speed optuna_long_study optuna_queries search_cv \
+		campaign_commands campaign_checkpoints run_overhead; do .venv-bench/$(BIN)/python benchmarks/$$script.py || exit; done
 
 reproduce: .venv/.cec
 	.venv/$(BIN)/acro bench paper --runs 5 --out results/paper-30d
