@@ -1,6 +1,5 @@
 """What holds for every variant, in any space, after any order of calls."""
 
-import copy
 import json
 import math
 import pickle
@@ -123,7 +122,7 @@ def test_energy_is_conserved_and_points_stay_in_the_space(variant, space, seed, 
 )
 def test_a_run_that_is_stored_and_loaded_continues_exactly(variant, space, seed, script, stops):
     unbroken = User(make(space, variant, seed))
-    broken = User(copy.deepcopy(unbroken.optimizer))
+    broken = User(ACRO.from_state(unbroken.optimizer.to_state()))
     for index, step in enumerate(script):
         if index in stops:
             broken.optimizer = ACRO.from_state(
@@ -140,7 +139,8 @@ def test_a_run_that_is_stored_and_loaded_continues_exactly(variant, space, seed,
 @quick
 @given(spaces(), st.integers(0, 99), scripts(losses, ["turn"]))
 def test_replaying_tickets_rebuilds_the_reactor(variant, space, seed, script):
-    replica = copy.deepcopy(original := make(space, variant, seed))
+    original = make(space, variant, seed)
+    replica = ACRO.from_state(original.to_state())  # unlike a deep copy, it has the same choices
     for _, _, value in script:
         candidate = original.ask()
         original.tell(candidate, value)

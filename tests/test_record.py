@@ -143,7 +143,7 @@ def test_an_overrun_budget_stops_nothing_and_can_be_raised():
     opt.add([0, 0], 5)  # from elsewhere, so it is free
     opt.tell(opt.ask(), 1, cost=25)
     opt.abandon(opt.ask())
-    assert (opt.cost_spent, opt.cost_left, seen[-1]) == (25, 0, (10, 0))
+    assert (opt.cost_spent, opt.cost_left, seen[-1]) == (25, 0, None)  # so cost counts no more
     opt.cost_budget = 100
     assert ACRO.from_state(opt.to_state()).cost_left == 75
     for bad in 0, -1, math.nan, math.inf, True:
@@ -160,7 +160,8 @@ def test_an_allowance_is_always_within_the_budget(costs):
         c = opt.ask()
         if cost != "open":
             opt.tell(c, 1.0, cost=cost)
-    assert all(0 <= left <= budget <= 20 for budget, left in seen)
+    assert all(0 <= left <= budget <= 20 for budget, left in filter(None, seen))
+    assert opt.cost_left == 0 or None not in seen
     assert 0 <= opt.cost_left <= 20
 
 
