@@ -157,7 +157,8 @@ class CatalysedReactor:
     def _settled_corner(self) -> Array | None:
         """The best point, if each continuous value is on a bound and it has long been the best."""
         space, told = self._space, self._contents.memory.last()
-        if self._setup.noisy or self._setup.objectives.count > 1:
+        pooled = self._setup.region and self._setup.region.size  # each of its rows is to be tried
+        if pooled or self._setup.noisy or self._setup.objectives.count > 1:
             return None
         [row] = told.leaders()
         point = told.points[row]

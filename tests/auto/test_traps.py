@@ -253,3 +253,11 @@ def test_parameters_that_matter_less_and_less_are_found_among_200():
         return run(lambda c: weights @ (c.x - centre) ** 2, cube(200), 100, seed).best.value
 
     assert median(map(best, range(3))) < 0.02  # TPE reaches 0.035
+
+
+def test_a_pools_rows_beside_the_best_corner_are_all_tried():
+    pool = [{"x0": x} for x in [0.0, 0.001, 0.002, 0.003, *np.linspace(0.1, 1, 36).tolist()]]
+    opt = ACRO(cube(1), seed=0, pool=pool)
+    for row in [pool[0], *pool[4:]]:
+        opt.add(row, row["x0"])
+    assert sorted(opt.ask().x[0] for _ in range(3)) == [0.001, 0.002, 0.003]
