@@ -105,10 +105,10 @@ def bayes(task, space, seed):
 
 
 ENTRANTS = {  # with how many runs it makes, going round the tasks
-    "ACROSearchCV": (acro, 2 * len(EACH_TABLE)),
+    "ACROSearchCV": (acro, len(EACH_TABLE)),
     "RandomizedSearchCV": (randomized, len(EACH_TABLE)),
     "OptunaSearchCV": (tpe, len(EACH_TABLE)),
-    "BayesSearchCV": (bayes, 4),
+    "BayesSearchCV": (bayes, 3),
 }
 
 
