@@ -18,8 +18,8 @@ from acro_asktell.space.space import among
 from acro_asktell.storage.records import stored
 
 RANDOM_TRIES = 64  # before a space is searched in order
+MOST_TRIES = 8192  # in a region that is too large to list
 CLEARANCE = 0.02  # around a settled corner or an open candidate, as a share of each range
-MOST_TRIES = 8192  # where it cannot be
 
 
 def point_keys(space: Space, structures: Array) -> Iterator[int]:

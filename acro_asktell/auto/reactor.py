@@ -106,9 +106,8 @@ class CatalysedReactor:
         if isinstance(self._regime, LongRun) and not self._needs_models(request):
             ticket, structure = self._regime.propose(id)
         else:
-            ticket, structure = ShortRun(context, self._state.short, self._know).propose(
-                id, request
-            )
+            short = ShortRun(context, self._state.short, self._know)
+            ticket, structure = short.propose(id, request)
         if structure is None:  # every product was taken
             rng = generator(self._seed, id, RESERVE)
             structure = context.gate.any_free(rng)
@@ -156,10 +155,10 @@ class CatalysedReactor:
 
     def _settled_corner(self) -> Array | None:
         """The best point, if each continuous value is on a bound and it has long been the best."""
-        space, told = self._space, self._contents.memory.last()
         pooled = self._setup.region and self._setup.region.size  # each of its rows is to be tried
         if pooled or self._setup.noisy or self._setup.objectives.count > 1:
             return None
+        space, told = self._space, self._contents.memory.last()
         [row] = told.leaders()
         point = told.points[row]
         continuous = ~space.discrete & ~np.isnan(point)
